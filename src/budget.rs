@@ -1,0 +1,226 @@
+//! The one budget that every long loop polls.
+//!
+//! Effort is counted in ticks, each worth roughly ten nanoseconds. Schedules look at ticks and never
+//! at the clock, so a run repeats exactly unless the user's time limit or an interrupt ends it.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// The clock, the interrupt flag and the terminate callback are read once in this many ticks.
+const POLL_INTERVAL: u64 = 20_000;
+
+/// Why work ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The ticks granted by [`Budget::slice`] are spent. It never reaches the user.
+    Slice,
+    Ticks,
+    Time,
+    Memory,
+    /// By the interrupt flag or the terminate callback.
+    Interrupted,
+}
+
+/// The result of work that the budget may end early.
+pub type Limited<T> = Result<T, Stop>;
+
+/// The user's limits on one check.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub time: Option<Duration>,
+    pub ticks: Option<u64>,
+    pub bytes: Option<usize>,
+}
+
+/// Returns true to end the running check.
+pub type Terminate = Box<dyn FnMut() -> bool + Send>;
+
+thread_local! {
+    /// Ticks that large-integer operators have run up since the last [`Budget::tick`]. It lets a
+    /// loop count its steps alone and still pay for the size of its numbers.
+    static ARITHMETIC: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Bills arithmetic, which has no budget at hand, to the next poll on this thread.
+#[inline]
+pub fn charge_arithmetic(ticks: u64) {
+    ARITHMETIC.set(ARITHMETIC.get().wrapping_add(ticks));
+}
+
+pub struct Budget {
+    ticks: Cell<u64>,
+    /// The tick count at which some limit has to be looked at.
+    next_poll: Cell<u64>,
+    slice_end: Cell<u64>,
+    tick_limit: u64,
+    deadline: Option<Instant>,
+    byte_limit: usize,
+    bytes_held: Cell<usize>,
+    /// Once a user's limit has struck, every later poll fails too.
+    stopped: Cell<Option<Stop>>,
+    interrupt: Arc<AtomicBool>,
+    terminate: RefCell<Option<Terminate>>,
+}
+
+impl Default for Budget {
+    /// A budget with no limits.
+    fn default() -> Self {
+        Self {
+            ticks: Cell::new(0),
+            next_poll: Cell::new(0),
+            slice_end: Cell::new(u64::MAX),
+            tick_limit: u64::MAX,
+            deadline: None,
+            byte_limit: usize::MAX,
+            bytes_held: Cell::new(0),
+            stopped: Cell::new(None),
+            interrupt: Arc::default(),
+            terminate: RefCell::new(None),
+        }
+    }
+}
+
+impl Budget {
+    /// Starts a check under `limits`. The tick count keeps running.
+    pub fn start(&mut self, limits: Limits) {
+        self.resume();
+        let now = self.ticks.get();
+        self.tick_limit = limits.ticks.map_or(u64::MAX, |ticks| now.saturating_add(ticks));
+        self.deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
+        self.byte_limit = limits.bytes.unwrap_or(usize::MAX);
+        self.slice_end.set(u64::MAX);
+        self.next_poll.set(now);
+        self.stopped.set(None);
+    }
+
+    /// Call on entry from the host: other handles' arithmetic on this thread is not ours to pay.
+    pub fn resume(&self) {
+        ARITHMETIC.set(0);
+    }
+
+    /// Setting the flag ends the running check, or else the next one, which clears it.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupt)
+    }
+
+    pub fn set_terminate(&mut self, terminate: Option<Terminate>) {
+        *self.terminate.get_mut() = terminate;
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.ticks.get()
+    }
+
+    /// Pays for `steps` small steps and for the large-integer arithmetic since the last call.
+    #[inline]
+    pub fn tick(&self, steps: usize) -> Limited<()> {
+        let now = self.ticks.get().saturating_add(steps as u64 + ARITHMETIC.replace(0));
+        self.ticks.set(now);
+        if now < self.next_poll.get() { Ok(()) } else { self.poll() }
+    }
+
+    /// Looks at every limit now.
+    #[cold]
+    pub fn poll(&self) -> Limited<()> {
+        let now = self.ticks.get();
+        if let Some(stop) = self.stopped.get().or_else(|| self.exceeded_limit()) {
+            return Err(self.strike(stop));
+        }
+        let next = now.saturating_add(POLL_INTERVAL);
+        self.next_poll.set(next.min(self.tick_limit).min(self.slice_end.get()));
+        if now < self.slice_end.get() { Ok(()) } else { Err(Stop::Slice) }
+    }
+
+    fn exceeded_limit(&self) -> Option<Stop> {
+        let terminated = || self.terminate.borrow_mut().as_mut().is_some_and(|ask| ask());
+        if self.ticks.get() >= self.tick_limit {
+            Some(Stop::Ticks)
+        } else if self.interrupt.swap(false, Ordering::Relaxed) || terminated() {
+            Some(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Some(Stop::Time)
+        } else {
+            None
+        }
+    }
+
+    fn strike(&self, stop: Stop) -> Stop {
+        self.stopped.set(Some(stop));
+        self.next_poll.set(0);
+        stop
+    }
+
+    /// Runs `work` for at most `ticks`, and gives `None` if that was not enough. Slices nest.
+    pub fn slice<T>(&self, ticks: u64, work: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
+        let outer_end = self.slice_end.get();
+        let end = outer_end.min(self.ticks.get().saturating_add(ticks));
+        self.slice_end.set(end);
+        self.next_poll.set(self.next_poll.get().min(end));
+        let result = work();
+        self.slice_end.set(outer_end);
+        match result {
+            Err(Stop::Slice) if self.ticks.get() < outer_end => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    pub fn byte_limit(&self) -> usize {
+        self.byte_limit
+    }
+
+    /// Records the estimated size of the long-lived caches.
+    pub fn set_bytes_held(&self, bytes: usize) {
+        self.bytes_held.set(bytes);
+    }
+
+    /// Ask before building something whose size the input does not bound.
+    pub fn make_room(&self, bytes: usize) -> Limited<()> {
+        if self.bytes_held.get().saturating_add(bytes) <= self.byte_limit {
+            Ok(())
+        } else {
+            Err(self.strike(Stop::Memory))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spin(budget: &Budget) -> Limited<()> {
+        loop {
+            budget.tick(1)?;
+        }
+    }
+
+    #[test]
+    fn an_inner_slice_does_not_hide_the_end_of_the_outer_one() {
+        let budget = Budget::default();
+        let nested = |outer, inner| budget.slice(outer, || budget.slice(inner, || spin(&budget)));
+        assert_eq!(nested(100, 10), Ok(Some(None)));
+        assert_eq!(nested(10, 100), Ok(None));
+        assert_eq!(budget.ticks(), 20);
+    }
+
+    #[test]
+    fn a_limit_passes_through_slices_and_holds_until_the_next_start() {
+        let mut budget = Budget::default();
+        budget.start(Limits { ticks: Some(5), ..Limits::default() });
+        assert_eq!(budget.slice(100, || spin(&budget)), Err(Stop::Ticks));
+        assert_eq!(budget.tick(0), Err(Stop::Ticks));
+        budget.start(Limits::default());
+        assert_eq!(budget.tick(1), Ok(()));
+    }
+
+    #[test]
+    fn an_interrupt_ends_one_check() {
+        let mut budget = Budget::default();
+        budget.interrupt_flag().store(true, Ordering::Relaxed);
+        budget.start(Limits::default());
+        assert_eq!(spin(&budget), Err(Stop::Interrupted));
+        budget.start(Limits::default());
+        assert_eq!(budget.tick(1), Ok(()));
+    }
+}

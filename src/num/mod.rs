@@ -1,0 +1,48 @@
+//! Exact numbers, and intervals with outward rounding.
+
+/// Derives the by-value and assigning forms of an operator from its form on two references.
+macro_rules! forward_operator {
+    ($type:ty, $trait:ident, $method:ident) => {
+        impl std::ops::$trait<$type> for $type {
+            type Output = $type;
+            #[inline]
+            fn $method(self, other: $type) -> $type {
+                std::ops::$trait::$method(&self, &other)
+            }
+        }
+        impl std::ops::$trait<&$type> for $type {
+            type Output = $type;
+            #[inline]
+            fn $method(self, other: &$type) -> $type {
+                std::ops::$trait::$method(&self, other)
+            }
+        }
+    };
+    ($type:ty, $trait:ident, $method:ident, $assign_trait:ident, $assign:ident) => {
+        forward_operator!($type, $trait, $method);
+        impl std::ops::$assign_trait<&$type> for $type {
+            #[inline]
+            fn $assign(&mut self, other: &$type) {
+                *self = std::ops::$trait::$method(&*self, other);
+            }
+        }
+    };
+}
+pub(crate) use forward_operator;
+
+mod dyadic;
+mod float_interval;
+mod int;
+mod lehmer;
+mod random;
+mod rational;
+mod sign;
+#[cfg(test)]
+mod tests;
+
+pub use dyadic::{Dyadic, DyadicInterval};
+pub use float_interval::FloatInterval;
+pub use int::Int;
+pub use random::Random;
+pub use rational::Rational;
+pub use sign::{Sign, Signs};

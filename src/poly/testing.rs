@@ -1,0 +1,69 @@
+//! Polynomials for tests: written as text, or drawn at random.
+
+use super::{Poly, Power, Term, Var};
+use crate::budget::Budget;
+use crate::num::{Int, Random};
+
+/// The variables that [`poly`] knows, from `Var(0)` up.
+const NAMES: &str = "xyzuvwabcdefgh";
+
+pub fn var(name: char) -> Var {
+    Var::from_index(NAMES.find(name).expect("a test variable"))
+}
+
+/// Reads integers, one-letter variables, `+ - * ^` and parentheses. The `*` may be left out.
+pub fn poly(text: &str) -> Poly {
+    let mut rest: Vec<char> = text.chars().rev().filter(|c| !c.is_whitespace()).collect();
+    let result = sum(&mut rest);
+    assert!(rest.is_empty(), "cannot read {text}");
+    result
+}
+
+fn accept(rest: &mut Vec<char>, wanted: char) -> bool {
+    rest.pop_if(|next| *next == wanted).is_some()
+}
+
+fn sum(rest: &mut Vec<char>) -> Poly {
+    let mut total = Poly::ZERO;
+    while rest.last().is_some_and(|&next| next != ')') {
+        accept(rest, '+');
+        let mut product = Poly::constant(if accept(rest, '-') { -1 } else { 1 });
+        while rest.last().is_some_and(|&next| !"+-)".contains(next)) {
+            accept(rest, '*');
+            product = product.mul(&power(rest), &Budget::default()).unwrap();
+        }
+        total = total + product;
+    }
+    total
+}
+
+fn power(rest: &mut Vec<char>) -> Poly {
+    let base = if accept(rest, '(') {
+        let inner = sum(rest);
+        assert!(accept(rest, ')'));
+        inner
+    } else if let Some(name) = rest.pop_if(|next| !next.is_ascii_digit()) {
+        Poly::var(var(name))
+    } else {
+        Poly::constant(number(rest))
+    };
+    let exponent = if accept(rest, '^') { number(rest).to_i64().unwrap() } else { 1 };
+    base.pow(exponent as u32, &Budget::default()).unwrap()
+}
+
+fn number(rest: &mut Vec<char>) -> Int {
+    let digits = std::iter::from_fn(|| rest.pop_if(|next| next.is_ascii_digit())?.to_digit(10));
+    digits.fold(Int::ZERO, |value, digit| value * Int::from(10) + Int::from(digit))
+}
+
+/// Up to `terms` terms of total degree at most `degree` in the first `vars` variables, with
+/// coefficients from -5 to 5.
+pub fn random_poly(random: &mut Random, vars: usize, degree: usize, terms: usize) -> Poly {
+    let term = |_| {
+        let factors = 0..random.below(degree + 1);
+        let monomial =
+            factors.map(|_| Power { var: Var::from_index(random.below(vars)), exponent: 1 });
+        Term { monomial: monomial.collect(), coefficient: random.between(-5, 5).into() }
+    };
+    Poly::from_terms((0..terms).map(term).collect())
+}
