@@ -1,6 +1,7 @@
 //! Dense polynomials in one variable.
 
 use super::{Monomial, Poly, Term, Var};
+use crate::budget::{Budget, Limited};
 use crate::num::{Int, Rational, Sign};
 
 /// Coefficients from the constant up; the last is not zero.
@@ -28,6 +29,57 @@ impl UPoly {
     /// 0 for every constant.
     pub fn degree(&self) -> usize {
         self.coefficients.len().saturating_sub(1)
+    }
+
+    /// 0 for the zero polynomial.
+    pub fn leading_coefficient(&self) -> &Int {
+        static ZERO: Int = Int::ZERO;
+        self.coefficients.last().unwrap_or(&ZERO)
+    }
+
+    /// The length of the largest coefficient in bits.
+    pub fn coefficient_bits(&self) -> u64 {
+        self.coefficients.iter().map(Int::bits).max().unwrap_or(0)
+    }
+
+    pub fn sub(mut self, other: &UPoly) -> UPoly {
+        self.coefficients.resize(self.coefficients.len().max(other.coefficients.len()), Int::ZERO);
+        self.coefficients.iter_mut().zip(&other.coefficients).for_each(|(a, b)| *a -= b);
+        UPoly::new(self.coefficients)
+    }
+
+    pub fn mul(&self, other: &UPoly, budget: &Budget) -> Limited<UPoly> {
+        let mut product = vec![Int::ZERO; self.degree() + other.degree() + 1];
+        for (shift, a) in self.coefficients.iter().enumerate().filter(|(_, a)| !a.is_zero()) {
+            for (target, b) in product[shift..].iter_mut().zip(&other.coefficients) {
+                budget.tick(1)?;
+                *target += &(a * b);
+            }
+        }
+        Ok(UPoly::new(product))
+    }
+
+    /// The quotient, if the division is exact over the integers.
+    pub fn div_exact(&self, divisor: &UPoly, budget: &Budget) -> Limited<Option<UPoly>> {
+        let Some((lead, tail)) = divisor.coefficients.split_last() else { return Ok(None) };
+        // Mignotte's bound on a factor ends a failing division before its numbers explode.
+        let most_bits = self.coefficient_bits() + self.degree() as u64 + 32;
+        let mut rest = self.coefficients.clone();
+        for top in (tail.len()..rest.len()).rev() {
+            let Some(digit) = rest[top].div_exact(lead).filter(|digit| digit.bits() <= most_bits)
+            else {
+                return Ok(None);
+            };
+            if !digit.is_zero() {
+                for (target, coefficient) in rest[top - tail.len()..].iter_mut().zip(tail) {
+                    budget.tick(1)?;
+                    *target -= &(&digit * coefficient);
+                }
+            }
+            rest[top] = digit;
+        }
+        let quotient = rest.split_off(tail.len().min(rest.len()));
+        Ok(rest.iter().all(Int::is_zero).then(|| UPoly::new(quotient)))
     }
 
     pub fn derivative(&self) -> UPoly {
