@@ -4,5 +4,13 @@
 #![allow(dead_code, unused_imports)]
 
 mod budget;
+mod engine;
+mod error;
+mod formula;
 mod num;
+mod options;
 mod poly;
+mod propagator;
+mod real;
+mod solver;
+mod stats;

@@ -57,6 +57,11 @@ impl Dyadic {
         }
     }
 
+    /// The exponent of its last stored bit; zero has none.
+    pub fn last_place(&self) -> Option<i64> {
+        (!self.mantissa.is_zero()).then_some(self.exponent)
+    }
+
     /// `self * 2^shift`.
     pub fn scaled(&self, shift: i64) -> Dyadic {
         Dyadic::new(self.mantissa.clone(), self.exponent + shift)

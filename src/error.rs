@@ -1,0 +1,32 @@
+//! What a caller can get wrong. A call that returns an error has changed nothing.
+
+use thiserror::Error;
+
+/// Why a call was refused.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument is outside its range.
+    #[error("{0}")]
+    InvalidArgument(String),
+    /// The literal's variable stands for no constraint.
+    #[error("literal {0} stands for no constraint; define its variable first")]
+    UnknownLiteral(i32),
+    /// The variable is already in use for something else.
+    #[error("variable {0} is already in use for something else")]
+    Redefined(i32),
+    /// More literals were popped than the stack holds.
+    #[error("cannot pop {count} literals from a stack of {depth}")]
+    PopPastBottom {
+        /// How many were to go.
+        count: usize,
+        /// How many there are.
+        depth: usize,
+    },
+    /// The call does not fit what came before it, such as asking for a model after `unsat`.
+    #[error("{0}")]
+    WrongState(&'static str),
+    /// No option has this name, or it does not take this value.
+    #[error("{0}")]
+    InvalidOption(String),
+}

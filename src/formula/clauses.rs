@@ -1,0 +1,123 @@
+//! A set of clauses over Boolean variables, some of which stand for constraints.
+
+use rustc_hash::FxHashMap;
+
+use super::{BoolVar, Constraint, Lit};
+use crate::budget::{Budget, Limited};
+use crate::poly::Var;
+use crate::real::Point;
+
+#[derive(Clone, Debug, Default)]
+pub struct Formula {
+    /// For each Boolean variable, the constraint that it stands for, if any. Those are distinct,
+    /// not constant, and allow a single sign.
+    atoms: Vec<Option<Constraint>>,
+    known: FxHashMap<Constraint, BoolVar>,
+    real_vars: usize,
+    pub clauses: Vec<Vec<Lit>>,
+}
+
+/// Values for all variables of a formula. An atom's truth follows from the point; its entry in
+/// `bools` means nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub point: Point,
+    pub bools: Vec<bool>,
+}
+
+impl Formula {
+    /// One unit clause for each constraint; a false constant gives an empty clause, a true one none.
+    pub fn conjunction<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Formula {
+        let mut formula = Formula::default();
+        for constraint in constraints {
+            let clause = match constraint.constant() {
+                Some(true) => continue,
+                Some(false) => Vec::new(),
+                None => vec![formula.lit(constraint)],
+            };
+            formula.clauses.push(clause);
+        }
+        formula
+    }
+
+    pub fn new_bool(&mut self) -> BoolVar {
+        self.atoms.push(None);
+        BoolVar::from_index(self.atoms.len() - 1)
+    }
+
+    /// The literal for a constraint that is not constant.
+    pub fn lit(&mut self, constraint: &Constraint) -> Lit {
+        debug_assert!(constraint.constant().is_none());
+        let (atom, positive) = constraint.atom();
+        let var = *self.known.entry(atom).or_insert_with_key(|atom| {
+            self.real_vars =
+                self.real_vars.max(atom.poly.top_var().map_or(0, |var| var.index() + 1));
+            self.atoms.push(Some(atom.clone()));
+            BoolVar::from_index(self.atoms.len() - 1)
+        });
+        var.lit(positive)
+    }
+
+    pub fn bool_vars(&self) -> usize {
+        self.atoms.len()
+    }
+
+    /// One more than the highest index of a real variable. Not all below it need occur.
+    pub fn real_vars(&self) -> usize {
+        self.real_vars
+    }
+
+    pub fn atom(&self, var: BoolVar) -> Option<&Constraint> {
+        self.atoms[var.index()].as_ref()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = (BoolVar, &Constraint)> {
+        self.atoms
+            .iter()
+            .zip(0..)
+            .filter_map(|(atom, index)| Some((BoolVar(index), atom.as_ref()?)))
+    }
+
+    /// What the literal says, unless it is purely Boolean.
+    pub fn constraint(&self, lit: Lit) -> Option<Constraint> {
+        Some(self.atom(lit.var())?.signed(lit.is_positive()))
+    }
+
+    /// The constraints of the unit clauses.
+    pub fn units(&self) -> impl Iterator<Item = Constraint> {
+        let units = self.clauses.iter().filter(|clause| clause.len() == 1);
+        units.filter_map(|clause| self.constraint(clause[0]))
+    }
+
+    /// Gives zero and false to the variables that `model` leaves open.
+    pub fn complete(&self, model: &mut Model) {
+        model.point.fill((0..self.real_vars).map(Var::from_index));
+        model.bools.resize(model.bools.len().max(self.bool_vars()), false);
+    }
+
+    pub fn lit_holds(&self, lit: Lit, model: &Model, budget: &Budget) -> Limited<bool> {
+        let value = match self.atom(lit.var()) {
+            Some(atom) => atom.holds_at(&model.point, budget)?,
+            None => model.bools[lit.var().index()],
+        };
+        Ok(value == lit.is_positive())
+    }
+
+    /// The exact check of a complete model.
+    pub fn holds_in(&self, model: &Model, budget: &Budget) -> Limited<bool> {
+        let mut known = vec![None; 2 * self.bool_vars()];
+        'clauses: for clause in &self.clauses {
+            budget.tick(1)?;
+            for &lit in clause {
+                let holds =
+                    known[lit.index()].map_or_else(|| self.lit_holds(lit, model, budget), Ok)?;
+                known[lit.index()] = Some(holds);
+                if holds {
+                    continue 'clauses;
+                }
+            }
+            return Ok(false);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,32 @@
+//! Constraints for tests: written as text, or drawn at random.
+
+use super::Constraint;
+use crate::num::{Random, Signs};
+use crate::poly::Store;
+use crate::poly::testing::{poly, random_poly};
+
+/// Reads `"x^2 + y <= 3"`, with sides as [`poly`] reads them.
+pub fn constraint(text: &str, store: &mut Store) -> Constraint {
+    let relation = |signs: &Signs| Some((*signs, text.split_once(&format!(" {signs:?} "))?));
+    let (signs, (left, right)) = Signs::RELATIONS.iter().find_map(relation).expect("a relation");
+    Constraint::new(poly(left) - poly(right), signs, store)
+}
+
+pub fn constraints(texts: &[&str], store: &mut Store) -> Vec<Constraint> {
+    texts.iter().map(|text| constraint(text, store)).collect()
+}
+
+/// Any relation on a polynomial of up to four terms. It may be constant.
+pub fn random_constraint(
+    random: &mut Random,
+    vars: usize,
+    degree: usize,
+    store: &mut Store,
+) -> Constraint {
+    let terms = 2 + random.below(3);
+    Constraint::new(
+        random_poly(random, vars, degree, terms),
+        Signs::RELATIONS[random.below(6)],
+        store,
+    )
+}

@@ -1,0 +1,124 @@
+//! The one table of options, which feeds the APIs, the command line and the docs.
+
+use std::time::Duration;
+
+use crate::budget::Limits;
+use crate::error::Error;
+
+/// A type that an option can have.
+trait Setting: Sized {
+    fn read(text: &str) -> Option<Self>;
+    /// The values that it takes, for people.
+    const VALUES: &'static str;
+}
+
+impl Setting for bool {
+    const VALUES: &'static str = "true, false";
+    fn read(text: &str) -> Option<bool> {
+        text.parse().ok()
+    }
+}
+
+impl Setting for u64 {
+    const VALUES: &'static str = "a whole number";
+    fn read(text: &str) -> Option<u64> {
+        text.parse().ok()
+    }
+}
+
+impl Setting for String {
+    const VALUES: &'static str = "a path";
+    fn read(text: &str) -> Option<String> {
+        Some(text.into())
+    }
+}
+
+macro_rules! choices {
+    ($(#[$doc:meta])* $type:ident { $first:ident = $first_name:literal $(, $variant:ident = $name:literal)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum $type { $first $(, $variant)* }
+
+        impl Setting for $type {
+            const VALUES: &'static str = concat!($first_name $(, ", ", $name)*);
+            fn read(text: &str) -> Option<Self> {
+                match text { $first_name => Some(Self::$first), $($name => Some(Self::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+choices! {
+    /// The procedure that decides.
+    EngineChoice { Auto = "auto", Nlsat = "nlsat", Cad = "cad", Vs = "vs", Eigen = "eigen", Irisc = "irisc" }
+}
+choices! {
+    /// How small a conflict set is, the weakest promise first.
+    ConflictSize { Small = "small", Minimal = "minimal", Minimum = "minimum" }
+}
+
+/// One row of the table.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// The name by which it is set.
+    pub name: &'static str,
+    /// The values that it takes, for people.
+    pub values: &'static str,
+    /// Its value in a new solver.
+    pub default: &'static str,
+    /// What it does.
+    pub help: &'static str,
+}
+
+macro_rules! options {
+    ($($field:ident: $type:ty = $name:literal, $default:literal, $help:literal;)*) => {
+        #[derive(Clone, Debug)]
+        pub struct Options { $(#[doc = $help] pub $field: $type,)* }
+
+        /// Every option.
+        pub const OPTIONS: &[OptionInfo] =
+            &[$(OptionInfo { name: $name, values: <$type>::VALUES, default: $default, help: $help },)*];
+
+        impl Default for Options {
+            fn default() -> Self {
+                Self { $($field: Setting::read($default).expect("a valid default"),)* }
+            }
+        }
+
+        impl Options {
+            pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
+                let refusal = |values| {
+                    Error::InvalidOption(format!("option '{name}' cannot be '{value}'; it takes: {values}"))
+                };
+                match name {
+                    $($name => self.$field = Setting::read(value).ok_or_else(|| refusal(<$type>::VALUES))?,)*
+                    _ => return Err(Error::InvalidOption(format!("there is no option '{name}'"))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+options! {
+    engine: EngineChoice = "engine", "auto", "The procedure that decides. Outside its class the answer is unknown.";
+    conflict: ConflictSize = "conflict", "small", "Conflict sets: shrunk with bounded effort, with no literal to spare, or of least size.";
+    timeout_ms: u64 = "timeout-ms", "0", "Milliseconds for each check; 0 is no limit.";
+    tick_limit: u64 = "tick-limit", "0", "Ticks for each check, a limit that repeats exactly; 0 is no limit.";
+    memory_mb: u64 = "memory-mb", "0", "Mebibytes for the algebra, by estimate; 0 is no limit.";
+    seed: u64 = "seed", "0", "The seed of the randomized searches.";
+    fresh_vars: bool = "fresh-vars", "false", "The host supplies fresh variables for the atoms of new lemmas.";
+}
+
+impl Options {
+    pub fn limits(&self) -> Limits {
+        let limit = |value: u64| (value > 0).then_some(value);
+        Limits {
+            time: limit(self.timeout_ms).map(Duration::from_millis),
+            ticks: limit(self.tick_limit),
+            bytes: limit(self.memory_mb)
+                .and_then(|mb| usize::try_from(mb.checked_mul(1 << 20)?).ok()),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Real algebraic numbers: order, bounds, and rationals between them.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use super::root::Root;
+use super::tower::Tower;
+use crate::budget::{Budget, Limited};
+use crate::num::{FloatInterval, Rational, Sign};
+use crate::poly::Poly;
+
+/// A coordinate rests on at most this many roots, which bounds all recursion in this module.
+const TALLEST_TOWER: usize = 16;
+
+/// A `Root` may be rational without our knowing; [`Real::canonical`] tells.
+#[derive(Clone)]
+pub enum Real {
+    Rational(Rational),
+    Root(Root),
+}
+
+impl Real {
+    pub const ZERO: Real = Real::Rational(Rational::ZERO);
+
+    #[inline]
+    pub fn as_rational(&self) -> Option<&Rational> {
+        match self {
+            Real::Rational(value) => Some(value),
+            Real::Root(_) => None,
+        }
+    }
+
+    /// An enclosure, as tight as the work done so far allows.
+    pub fn floats(&self) -> FloatInterval {
+        match self {
+            Real::Rational(value) => value.into(),
+            Real::Root(root) => root.floats(),
+        }
+    }
+
+    /// Bounds that agree in `bits` leading bits. They are strict for a `Root`.
+    pub fn bounds(&self, bits: u64, budget: &Budget) -> Limited<(Rational, Rational)> {
+        Ok(match self {
+            Real::Rational(value) => (value.clone(), value.clone()),
+            Real::Root(root) => {
+                let interval = root.narrowed(bits, budget)?;
+                (interval.low.to_rational(), interval.high.to_rational())
+            }
+        })
+    }
+
+    pub fn compare(&self, other: &Real, budget: &Budget) -> Limited<Ordering> {
+        budget.tick(2)?;
+        match (self, other) {
+            (Real::Rational(a), Real::Rational(b)) => return Ok(a.cmp(b)),
+            (Real::Root(a), Real::Root(b)) if a.is(b) => return Ok(Ordering::Equal),
+            _ => {}
+        }
+        if let Some(sign) = (self.floats() - other.floats()).sign() {
+            return Ok(sign.ordering());
+        }
+        let mut tower = Tower::new(budget);
+        let difference = match (self, other) {
+            (Real::Root(a), Real::Root(b)) => {
+                Poly::var(tower.include(a)) - Poly::var(tower.include(b))
+            }
+            (Real::Root(a), Real::Rational(b)) => Poly::var_minus(tower.include(a), b),
+            _ => return Ok(other.compare(self, budget)?.reverse()),
+        };
+        Ok(tower.sign(&difference)?.ordering())
+    }
+
+    pub fn sign(&self, budget: &Budget) -> Limited<Sign> {
+        Ok(self.compare(&Real::ZERO, budget)?.into())
+    }
+
+    /// A very simple rational strictly between two bounds, where `None` is infinite. Needs `low < high`.
+    pub fn between(low: Option<&Real>, high: Option<&Real>, budget: &Budget) -> Limited<Rational> {
+        let mut bits = 12;
+        loop {
+            budget.tick(20)?;
+            let inner = |end: Option<&Real>| end.map(|end| end.bounds(bits, budget)).transpose();
+            let low = inner(low)?.map(|(_, upper)| upper);
+            let high = inner(high)?.map(|(lower, _)| lower);
+            if low.as_ref().zip(high.as_ref()).is_none_or(|(low, high)| low < high) {
+                return Ok(Rational::simplest_between(low.as_ref(), high.as_ref()));
+            }
+            bits *= 2;
+        }
+    }
+
+    /// The same number in a form fit to be a coordinate of a [`super::Point`]: accurate, rational
+    /// if that is easy to see, and resting on few other roots.
+    pub fn settled(&self, budget: &Budget) -> Limited<Real> {
+        let Real::Root(root) = self else { return Ok(self.clone()) };
+        let mut tower = Tower::new(budget);
+        tower.include(root);
+        let settled = if tower.roots.len() == 1 || tower.roots.len() > TALLEST_TOWER {
+            self.canonical(budget)?
+        } else {
+            let (low, high) = self.bounds(90, budget)?;
+            let guess = Rational::simplest_between(Some(&low), Some(&high));
+            let plausible = guess.bits() < 70;
+            let guess = Real::from(guess);
+            if plausible && self.compare(&guess, budget)?.is_eq() { guess } else { self.clone() }
+        };
+        if let Real::Root(root) = &settled {
+            root.narrowed(45, budget)?;
+        }
+        Ok(settled)
+    }
+}
+
+impl From<Rational> for Real {
+    fn from(value: Rational) -> Real {
+        Real::Rational(value)
+    }
+}
+
+impl fmt::Debug for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Real::Rational(value) => value.fmt(f),
+            Real::Root(root) => write!(f, "~{}", root.floats().midpoint()),
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! One real root of a polynomial whose coefficients may be algebraic, and its refinement.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::budget::{Budget, Limited};
+use crate::num::{Dyadic, DyadicInterval, FloatInterval, Sign};
+use crate::poly::{Poly, Var};
+
+/// Cheap to clone; clones share their refinement.
+#[derive(Clone)]
+pub struct Root(Arc<Node>);
+
+/// A polynomial in `Var(base.len())` whose lower variables stand for the roots in `base`. There its
+/// leading coefficient is not zero.
+pub(super) struct Definition {
+    pub poly: Poly,
+    pub base: Vec<Root>,
+    /// Known to be the minimal polynomial, which implies an empty base.
+    pub minimal: bool,
+}
+
+struct Node {
+    definition: Arc<Definition>,
+    /// The polynomial's sign at the lower end of the interval.
+    sign_below: Sign,
+    /// Holds this root, which is simple and not zero, strictly inside, and no other root.
+    interval: Mutex<(DyadicInterval, FloatInterval)>,
+}
+
+impl Definition {
+    pub fn var(&self) -> Var {
+        Var::from_index(self.base.len())
+    }
+
+    pub fn coefficients(&self, precision: u64, budget: &Budget) -> Limited<Vec<DyadicInterval>> {
+        enclose_coefficients(&self.poly, self.var(), &self.base, precision, budget)
+    }
+}
+
+/// Encloses the coefficients of `poly` in `var`, where each other `Var(i)` is `roots[i]`.
+pub(super) fn enclose_coefficients(
+    poly: &Poly,
+    var: Var,
+    roots: &[Root],
+    precision: u64,
+    budget: &Budget,
+) -> Limited<Vec<DyadicInterval>> {
+    let mut powers = vec![Vec::new(); roots.len()];
+    for degree in poly.degrees().iter().filter(|degree| degree.var != var) {
+        let value = roots[degree.var.index()].narrowed(precision, budget)?.rounded(precision + 4);
+        let table: &mut Vec<DyadicInterval> = &mut powers[degree.var.index()];
+        for _ in 0..degree.exponent {
+            budget.tick(4)?;
+            table.push(
+                table.last().map_or_else(|| value.clone(), |last| last.mul(&value, precision)),
+            );
+        }
+    }
+    let mut sums = vec![DyadicInterval::point(Dyadic::ZERO); poly.degree(var) as usize + 1];
+    for term in poly.terms() {
+        budget.tick(8)?;
+        let mut product = DyadicInterval::point(term.coefficient.clone());
+        for power in term.monomial.powers().iter().filter(|power| power.var != var) {
+            product =
+                product.mul(&powers[power.var.index()][power.exponent as usize - 1], precision);
+        }
+        let sum = &mut sums[term.monomial.degree(var) as usize];
+        *sum = sum.add(&product, precision);
+    }
+    Ok(sums)
+}
+
+impl Root {
+    /// `floats` encloses the coefficients up to a positive factor, and serves a first refinement.
+    pub(super) fn new(
+        definition: Arc<Definition>,
+        mut interval: DyadicInterval,
+        sign_below: Sign,
+        floats: &[FloatInterval],
+    ) -> Root {
+        if let Some(tight) = refine_with_floats(floats, &interval, sign_below) {
+            interval = tight;
+        }
+        let floats = interval.to_floats();
+        Root(Arc::new(Node { definition, sign_below, interval: Mutex::new((interval, floats)) }))
+    }
+
+    pub(super) fn definition(&self) -> &Definition {
+        &self.0.definition
+    }
+
+    pub(super) fn is(&self, other: &Root) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    fn state(&self) -> MutexGuard<'_, (DyadicInterval, FloatInterval)> {
+        self.0.interval.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn interval(&self) -> DyadicInterval {
+        self.state().0.clone()
+    }
+
+    pub(super) fn floats(&self) -> FloatInterval {
+        self.state().1
+    }
+
+    /// An isolating interval whose ends agree in at least `bits` leading bits.
+    ///
+    /// Each round bisects, and then tests a window around a Newton step. The window shrinks
+    /// quadratically while the tests succeed.
+    pub(super) fn narrowed(&self, bits: u64, budget: &Budget) -> Limited<DyadicInterval> {
+        let mut interval = self.interval();
+        let accuracy = |interval: &DyadicInterval| {
+            (interval.magnitude() - interval.width().magnitude()).max(0) as u64
+        };
+        let mut gain = (accuracy(&interval) * 3 / 4).max(2);
+        let (mut guard, mut precision, mut coefficients) = (24, 0, Vec::new());
+        while accuracy(&interval) < bits {
+            gain = gain.min(bits + 2 - accuracy(&interval));
+            if precision < accuracy(&interval) + gain + guard {
+                precision = (accuracy(&interval) + gain + guard).max(precision / 4 * 5);
+                coefficients = self.definition().coefficients(precision, budget)?;
+            }
+            let (middle, width) = (interval.midpoint(), interval.width());
+            let value = horner(&coefficients, &middle, precision, budget)?;
+            let mut decisive = self.cut(&mut interval, middle.clone(), &value);
+            let slope = slope(&coefficients, &middle, precision);
+            if !slope.sign().is_zero() {
+                let unit = width.magnitude() - gain as i64 - 2;
+                let guess = (&middle - &value.midpoint().div_down(&slope, gain + 8)).units(unit);
+                decisive = true;
+                for offset in [-1, 2] {
+                    let end = Dyadic::new(&guess + &offset.into(), unit);
+                    if interval.low < end && end < interval.high {
+                        let value = horner(&coefficients, &end, precision, budget)?;
+                        decisive &= self.cut(&mut interval, end, &value);
+                    }
+                }
+            }
+            if interval.width() == width || !decisive {
+                guard = 2 * guard.max(precision.saturating_sub(accuracy(&interval) + gain));
+            } else if interval.width() <= width.scaled(1 - gain as i64) {
+                gain *= 2;
+            } else {
+                gain = (gain / 2).max(2);
+            }
+            *self.state() = (interval.clone(), interval.to_floats());
+        }
+        Ok(interval)
+    }
+
+    /// Moves one end to `point`, if `value` tells on which side of the root that is.
+    fn cut(&self, interval: &mut DyadicInterval, point: Dyadic, value: &DyadicInterval) -> bool {
+        match value.sign() {
+            None | Some(Sign::Zero) => return false,
+            Some(sign) if sign == self.0.sign_below => interval.low = point,
+            Some(_) => interval.high = point,
+        }
+        true
+    }
+}
+
+fn horner(
+    coefficients: &[DyadicInterval],
+    point: &Dyadic,
+    precision: u64,
+    budget: &Budget,
+) -> Limited<DyadicInterval> {
+    let point = DyadicInterval::point(point.clone());
+    coefficients.iter().rev().try_fold(DyadicInterval::point(Dyadic::ZERO), |value, coefficient| {
+        budget.tick(12)?;
+        Ok(value.mul(&point, precision).add(coefficient, precision))
+    })
+}
+
+/// The derivative, roughly.
+fn slope(coefficients: &[DyadicInterval], point: &Dyadic, precision: u64) -> Dyadic {
+    let terms = coefficients.iter().enumerate().skip(1).rev();
+    terms.fold(Dyadic::ZERO, |value, (exponent, coefficient)| {
+        (value * point + &coefficient.low * &Dyadic::new(exponent.into(), 0)).round_down(precision)
+    })
+}
+
+/// Guesses the root with plain doubles, and proves a sign change close around the guess.
+fn refine_with_floats(
+    coefficients: &[FloatInterval],
+    interval: &DyadicInterval,
+    sign_below: Sign,
+) -> Option<DyadicInterval> {
+    let (mut low, mut high) = (interval.low.to_f64(), interval.high.to_f64());
+    let mut guess = low.midpoint(high);
+    for _ in 0..80 {
+        let (value, slope) = coefficients
+            .iter()
+            .rev()
+            .fold((0.0, 0.0), |(value, slope), c| (value * guess + c.low, slope * guess + value));
+        let newton: f64 = guess - value / slope;
+        if (newton - guess).abs() <= 4.0 * f64::EPSILON * guess.abs() {
+            break;
+        }
+        *(if (value < 0.0) == (sign_below == Sign::Negative) { &mut low } else { &mut high }) =
+            guess;
+        guess = if low < newton && newton < high { newton } else { low.midpoint(high) };
+    }
+    let sign_at = |point: f64| {
+        let point = FloatInterval::point(point);
+        coefficients.iter().rev().fold(FloatInterval::ZERO, |value, &c| value * point + c).sign()
+    };
+    [4e-15, 1e-12, 1e-8, 1e-4].into_iter().find_map(|slack| {
+        let (low, high) = (guess - slack * guess.abs(), guess + slack * guess.abs());
+        let tight = DyadicInterval { low: Dyadic::from_f64(low)?, high: Dyadic::from_f64(high)? };
+        let inside = interval.low <= tight.low && tight.high <= interval.high;
+        (inside && sign_at(low) == Some(sign_below) && sign_at(high) == Some(-sign_below))
+            .then_some(tight)
+    })
+}

@@ -1,0 +1,101 @@
+//! The one table of statistics.
+
+use std::ops::{Index, IndexMut};
+
+macro_rules! counters {
+    ($($field:ident = $name:literal;)*) => {
+        #[derive(Clone, Debug, Default)]
+        pub struct Stats {
+            $(pub $field: u64,)*
+            efforts: [Effort; Technique::ALL.len()],
+            /// What settled the last check.
+            pub decided_by: Option<Technique>,
+        }
+
+        impl Stats {
+            fn counters(&self) -> Vec<(String, u64)> {
+                vec![$(($name.into(), self.$field),)*]
+            }
+        }
+    };
+}
+
+macro_rules! techniques {
+    ($($variant:ident = $name:literal;)*) => {
+        /// A way of settling a check, and an account to which ticks are billed.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Technique { $($variant,)* }
+
+        impl Technique {
+            pub const ALL: &[Technique] = &[$(Technique::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Technique::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+counters! {
+    checks = "checks";
+    nlsat_conflicts = "nlsat.conflicts";
+    nlsat_decisions = "nlsat.decisions";
+    nlsat_cells = "nlsat.cells";
+    nlsat_full_projections = "nlsat.full-projections";
+    nlsat_substitutions = "nlsat.substitutions";
+    nlsat_forgotten = "nlsat.forgotten";
+}
+
+techniques! {
+    Host = "host";
+    LastModel = "last-model";
+    Simplify = "simplify";
+    Intervals = "intervals";
+    Simplex = "simplex";
+    Linearization = "linearization";
+    CaseSplit = "case-split";
+    Subtropical = "subtropical";
+    LocalSearch = "local-search";
+    Nlsat = "nlsat";
+    Cad = "cad";
+    Vs = "vs";
+    Eigen = "eigen";
+    Irisc = "irisc";
+    Shrink = "shrink";
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub ticks: u64,
+    /// How many checks it settled.
+    pub decided: u64,
+}
+
+impl Stats {
+    /// Every statistic with its name, always in the same order.
+    pub fn entries(&self) -> Vec<(String, u64)> {
+        let efforts = Technique::ALL.iter().flat_map(|&technique| {
+            let (name, effort) = (technique.name(), self[technique]);
+            [(format!("{name}.ticks"), effort.ticks), (format!("{name}.decided"), effort.decided)]
+        });
+        self.counters().into_iter().chain(efforts).collect()
+    }
+
+    pub fn credit(&mut self, technique: Technique) {
+        self[technique].decided += 1;
+        self.decided_by = Some(technique);
+    }
+}
+
+impl Index<Technique> for Stats {
+    type Output = Effort;
+    fn index(&self, technique: Technique) -> &Effort {
+        &self.efforts[technique as usize]
+    }
+}
+
+impl IndexMut<Technique> for Stats {
+    fn index_mut(&mut self, technique: Technique) -> &mut Effort {
+        &mut self.efforts[technique as usize]
+    }
+}
