@@ -1,5 +1,9 @@
 //! The decision procedures, and the incomplete searches that often beat them.
 
+pub mod intervals;
+#[cfg(test)]
+mod testing_searches;
+
 use crate::budget::{Budget, Limited};
 use crate::formula::{Constraint, Lit, Model};
 use crate::options::{EngineChoice, Options};
