@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 
 use super::{Int, Random};
-use crate::budget::charge_arithmetic;
+use crate::budget::{Budget, Limited, charge_arithmetic};
 
 /// An element of some [`PrimeField`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -184,6 +184,11 @@ impl PrimeField {
         })
     }
 
+    /// `1, base, base^2, ...`
+    pub fn powers(self, base: Residue) -> impl Iterator<Item = Residue> {
+        std::iter::successors(Some(self.one), move |&power| Some(self.mul(power, base)))
+    }
+
     /// The reciprocal of a residue other than zero.
     pub fn recip(self, a: Residue) -> Residue {
         debug_assert!(!a.is_zero());
@@ -209,30 +214,58 @@ impl PrimeField {
     }
 }
 
-/// The integers of least magnitude that have given residues modulo more and more primes.
+/// The integers of least magnitude that have given residues modulo more and more large primes.
+///
+/// They are kept as Garner's digits, whose weights are the products of the first primes.
 pub struct Remainders {
-    pub values: Vec<Int>,
-    modulus: Int,
+    primes: Vec<u64>,
+    /// For each integer its balanced digits, each raised by [`Self::BIAS`] to make it unsigned.
+    digits: Vec<Vec<Residue>>,
 }
 
 impl Remainders {
+    const BIAS: i64 = 1 << 61;
+
     pub fn new(count: usize) -> Remainders {
-        Remainders { values: vec![Int::ZERO; count], modulus: Int::ONE }
+        Remainders { primes: Vec::new(), digits: vec![Vec::new(); count] }
     }
 
-    /// Takes in one residue for each value, and says whether the values now seem final: all are far
+    /// Takes in one residue for each integer, and says whether they now seem final: all are far
     /// smaller than the product of the primes.
-    pub fn include(&mut self, field: PrimeField, residues: &[Residue]) -> bool {
-        let recip = field.recip(field.int(&self.modulus));
-        let mut largest = 0;
-        for (value, &residue) in self.values.iter_mut().zip(residues) {
-            let digit = field.balanced(field.mul(field.sub(residue, field.int(value)), recip));
-            if digit != 0 {
-                *value += &(&self.modulus * &digit.into());
-                largest = largest.max(digit.unsigned_abs());
-            }
+    pub fn include(
+        &mut self,
+        field: PrimeField,
+        residues: impl Iterator<Item = Residue>,
+        budget: &Budget,
+    ) -> Limited<bool> {
+        // The digits are not in Montgomery's form, so the weights carry the radix twice.
+        let (mut weights, mut modulus) = (Vec::with_capacity(self.primes.len()), field.one);
+        for &prime in &self.primes {
+            weights.push(field.mul(modulus, field.radix));
+            modulus = field.mul(modulus, field.word(prime));
         }
-        self.modulus *= &field.prime.into();
-        largest < field.prime >> 10
+        let bias = field.dot(weights.iter().zip(std::iter::repeat(&Residue(Self::BIAS as u64))));
+        let (recip, mut largest) = (field.recip(modulus), 0);
+        for (digits, residue) in self.digits.iter_mut().zip(residues) {
+            budget.tick(3 + weights.len() / 10)?;
+            let so_far = field.sub(field.dot(digits.iter().zip(&weights)), bias);
+            let digit = field.balanced(field.mul(field.sub(residue, so_far), recip));
+            digits.push(Residue((digit + Self::BIAS) as u64));
+            largest = largest.max(digit.unsigned_abs());
+        }
+        self.primes.push(field.prime);
+        Ok(largest < field.prime >> 10)
+    }
+
+    pub fn values(&self, budget: &Budget) -> Limited<Vec<Int>> {
+        let value = |digits: &Vec<Residue>| {
+            let mut value = Int::ZERO;
+            for (digit, &prime) in digits.iter().zip(&self.primes).rev() {
+                value *= &prime.into();
+                value += &(digit.0 as i64 - Self::BIAS).into();
+            }
+            budget.tick(1).map(|()| value)
+        };
+        self.digits.iter().map(value).collect()
     }
 }

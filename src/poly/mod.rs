@@ -1,10 +1,17 @@
 //! Polynomials with integer coefficients.
 
+mod accumulator;
 mod factor;
+mod gcd;
+mod limits;
 mod modular;
+mod modular_resultant;
 mod monomial;
-mod pending;
+mod product;
 mod pseudo_division;
+mod resultant;
+mod shear;
+mod slots;
 mod sparse;
 mod store;
 mod subresultant;
@@ -14,6 +21,7 @@ pub mod testing;
 mod tests;
 mod univariate;
 mod univariate_gcd;
+mod zippel;
 
 pub use factor::Factored;
 pub use monomial::{Monomial, Power, Var};

@@ -68,15 +68,64 @@ impl ModRing<'_> {
         Ok(self.field.dot(a[low..high].iter().zip(b[k + 1 - high..k + 1 - low].iter().rev())))
     }
 
-    pub fn mul(self, a: &[Residue], b: &[Residue]) -> Limited<ModPoly> {
+    pub fn add_product(self, sum: &mut ModPoly, a: &[Residue], b: &[Residue]) -> Limited<()> {
         if a.is_empty() || b.is_empty() {
-            return Ok(Vec::new());
+            return Ok(());
         }
-        let mut product = vec![Residue::ZERO; a.len() + b.len() - 1];
+        let length = a.len() + b.len() - 1;
+        sum.resize(sum.len().max(length), Residue::ZERO);
+        for (k, coefficient) in sum[..length].iter_mut().enumerate() {
+            *coefficient = self.field.add(*coefficient, self.product_coefficient(a, b, k)?);
+        }
+        *sum = trimmed(std::mem::take(sum));
+        Ok(())
+    }
+
+    pub fn mul(self, a: &[Residue], b: &[Residue]) -> Limited<ModPoly> {
+        self.mul_series(a, b, usize::MAX)
+    }
+
+    /// The product modulo `x^order`.
+    pub fn mul_series(self, a: &[Residue], b: &[Residue], order: usize) -> Limited<ModPoly> {
+        let mut product = vec![Residue::ZERO; (a.len() + b.len()).saturating_sub(1).min(order)];
         for (k, coefficient) in product.iter_mut().enumerate() {
             *coefficient = self.product_coefficient(a, b, k)?;
         }
-        Ok(product)
+        self.budget.tick(3).map(|()| trimmed(product))
+    }
+
+    /// The reciprocal modulo `x^order`. The constant term is not zero.
+    pub fn recip_series(self, a: &[Residue], order: usize) -> Limited<ModPoly> {
+        let mut recip = vec![self.field.recip(a[0])];
+        for k in 1..order {
+            let excess = self.product_coefficient(&recip, a, k)?;
+            recip.push(self.field.neg(self.field.mul(excess, recip[0])));
+        }
+        Ok(trimmed(recip))
+    }
+
+    /// Multiplies by `x - root`.
+    pub fn mul_by_root(self, poly: &mut ModPoly, root: Residue) -> Limited<()> {
+        poly.insert(0, Residue::ZERO);
+        for i in 1..poly.len() {
+            poly[i - 1] = self.field.sub(poly[i - 1], self.field.mul(poly[i], root));
+        }
+        self.budget.tick(1 + poly.len() / 5)
+    }
+
+    pub fn value(self, poly: &[Residue], point: Residue) -> Residue {
+        poly.iter().rfold(Residue::ZERO, |high, &c| self.field.add(self.field.mul(high, point), c))
+    }
+
+    /// `poly(x + offset)`.
+    pub fn shifted(self, mut poly: ModPoly, offset: Residue) -> Limited<ModPoly> {
+        for start in (1..poly.len()).rev() {
+            self.budget.tick(1 + (poly.len() - start) / 5)?;
+            for i in start..poly.len() {
+                poly[i - 1] = self.field.add(poly[i - 1], self.field.mul(poly[i], offset));
+            }
+        }
+        Ok(poly)
     }
 
     /// The quotient and the remainder.
@@ -153,12 +202,46 @@ impl ModRing<'_> {
         Ok(if b.is_empty() { self.monic(a) } else { vec![self.field.one()] })
     }
 
+    /// Sylvester's determinant of two lists of two or more coefficients, which may end in zeros.
+    /// It comes as a numerator and a denominator, so that many can share one inversion.
+    pub fn resultant(self, a: &mut ModPoly, b: &mut ModPoly) -> Limited<(Residue, Residue)> {
+        let field = self.field;
+        let (mut a, mut b) = (a, b);
+        // `scale` is the product of the multipliers of all pseudo-remainders so far. Each of them
+        // enters the denominator once for every degree that is still to be lost.
+        let (mut numer, mut denom, mut scale) = (field.one(), field.one(), field.one());
+        let mut swap = b[b.len() - 1].is_zero();
+        loop {
+            if swap {
+                (a, b) = (b, a);
+                numer = if a.len() % 2 == 0 && b.len() % 2 == 0 { field.neg(numer) } else { numer };
+            }
+            let (m, n) = (a.len() as u64 - 1, b.len() as u64 - 1);
+            let lead = b[n as usize];
+            if n == 0 {
+                return Ok((field.mul(numer, field.pow(lead, m)), denom));
+            } else if lead.is_zero() {
+                return Ok((Residue::ZERO, denom));
+            }
+            let steps = self.pseudo_reduce(a, b)?;
+            let Some(degree) = (a.len() as u64).checked_sub(1) else {
+                return Ok((Residue::ZERO, denom));
+            };
+            // Lowering the degree of `a` by one multiplies by `(-1)^n * lead`.
+            let signed = if n % 2 == 1 { field.neg(lead) } else { lead };
+            numer = field.mul(numer, field.pow(signed, m - degree));
+            scale = field.mul(scale, field.pow(lead, steps));
+            denom = field.mul(denom, field.pow(scale, n - degree));
+            swap = true;
+        }
+    }
+
     pub fn is_square_free(self, poly: &[Residue]) -> Limited<bool> {
         Ok(self.gcd(poly.to_vec(), self.derivative(poly))?.len() == 1)
     }
 
-    /// The inverse of `a` modulo `modulus`, to which it is coprime.
-    pub fn recip_mod(self, a: &[Residue], modulus: &[Residue]) -> Limited<ModPoly> {
+    /// The inverse of `a` modulo `modulus`, if they are coprime.
+    pub fn recip_mod(self, a: &[Residue], modulus: &[Residue]) -> Limited<Option<ModPoly>> {
         let mut older = (modulus.to_vec(), Vec::new());
         let mut newer = (self.divide(a.to_vec(), modulus)?.1, vec![self.field.one()]);
         while newer.0.len() > 1 {
@@ -166,6 +249,6 @@ impl ModRing<'_> {
             let multiplier = self.sub(older.1, &self.mul(&quotient, &newer.1)?);
             older = std::mem::replace(&mut newer, (remainder, multiplier));
         }
-        Ok(self.scaled(newer.1, self.field.recip(newer.0[0])))
+        Ok(newer.0.first().map(|&constant| self.scaled(newer.1, self.field.recip(constant))))
     }
 }

@@ -96,6 +96,37 @@ impl Monomial {
         Monomial(product)
     }
 
+    /// Multiplies by a positive power of a variable below all of its own.
+    #[inline]
+    pub(super) fn push_lowest(&mut self, power: Power) {
+        debug_assert!(power.exponent > 0 && self.0.last().is_none_or(|last| last.var > power.var));
+        self.0.push(power);
+    }
+
+    #[inline]
+    pub fn divides(&self, multiple: &Monomial) -> bool {
+        let mut others = multiple.0.iter();
+        self.0.iter().all(|power| {
+            let found = others.find(|other| other.var <= power.var);
+            found.is_some_and(|other| other.var == power.var && other.exponent >= power.exponent)
+        })
+    }
+
+    /// The gcd of all `monomials`; 1 if there are none.
+    pub fn gcd_of<'a>(monomials: impl IntoIterator<Item = &'a Monomial>) -> Monomial {
+        let mut monomials = monomials.into_iter();
+        let mut gcd = monomials.next().cloned().unwrap_or_default();
+        while !gcd.is_one()
+            && let Some(monomial) = monomials.next()
+        {
+            gcd.0.retain(|power| {
+                power.exponent = power.exponent.min(monomial.degree(power.var));
+                power.exponent > 0
+            });
+        }
+        gcd
+    }
+
     /// The quotient, if `divisor` divides this monomial.
     pub fn div(&self, divisor: &Monomial) -> Option<Monomial> {
         let mut quotient = SmallVec::new();

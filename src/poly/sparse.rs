@@ -6,7 +6,7 @@ use std::ops::{Add, Neg, Sub};
 
 use super::{Monomial, Power, UPoly, Var};
 use crate::budget::{Budget, Limited, charge_arithmetic};
-use crate::num::{Int, Rational, Sign, forward_operator};
+use crate::num::{Int, Rational, Sign};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Term {
@@ -220,6 +220,18 @@ impl Poly {
         }
     }
 
+    /// The greatest monomial that divides it, and the quotient.
+    pub fn split_monomial(mut self) -> (Monomial, Poly) {
+        let shared = Monomial::gcd_of(self.terms.iter().rev().map(|term| &term.monomial));
+        if !shared.is_one() {
+            charge_arithmetic(2 * self.terms.len() as u64);
+            for term in &mut self.terms {
+                term.monomial = term.monomial.div(&shared).expect("a gcd divides");
+            }
+        }
+        (shared, self)
+    }
+
     /// Several variables may get the same new name.
     pub fn renamed(&self, mut rename: impl FnMut(Var) -> Var) -> Poly {
         let terms = self.terms.iter().map(|term| {
@@ -307,46 +319,65 @@ impl Poly {
         }
         UPoly::new(coefficients)
     }
+}
 
-    /// Merges two sorted term lists, passing the second one's coefficients through `adjust`.
-    fn merge(&self, other: &Poly, adjust: impl Fn(&Int) -> Int) -> Poly {
+impl Add for Poly {
+    type Output = Poly;
+    /// Merges the terms, moving them.
+    fn add(self, other: Poly) -> Poly {
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other } else { self };
+        }
         let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
-        charge_arithmetic(2 * terms.capacity() as u64);
-        let mut own = self.terms.iter().peekable();
-        for Term { coefficient, monomial } in &other.terms {
-            let mut coefficient = adjust(coefficient);
-            while let Some(term) = own.peek() {
-                match term.monomial.cmp(monomial) {
-                    Ordering::Greater => terms.push((*term).clone()),
-                    Ordering::Equal => coefficient += &term.coefficient,
+        charge_arithmetic(3 + 2 * terms.capacity() as u64);
+        let mut own = self.terms.into_iter();
+        for mut term in other.terms {
+            while let Some(next) = own.as_slice().first() {
+                match next.monomial.cmp(&term.monomial) {
+                    Ordering::Greater => terms.extend(own.next()),
+                    Ordering::Equal => {
+                        term.coefficient += &next.coefficient;
+                        own.next();
+                        break;
+                    }
                     Ordering::Less => break,
                 }
-                own.next();
             }
-            if !coefficient.is_zero() {
-                terms.push(Term { coefficient, monomial: monomial.clone() });
+            if !term.coefficient.is_zero() {
+                terms.push(term);
             }
         }
-        terms.extend(own.cloned());
+        terms.extend(own);
         Poly { terms }
     }
 }
 
-impl Add<&Poly> for &Poly {
+impl Sub for Poly {
     type Output = Poly;
-    fn add(self, other: &Poly) -> Poly {
-        self.merge(other, Int::clone)
+    fn sub(self, other: Poly) -> Poly {
+        self + -other
     }
 }
-forward_operator!(Poly, Add, add);
 
-impl Sub<&Poly> for &Poly {
-    type Output = Poly;
-    fn sub(self, other: &Poly) -> Poly {
-        self.merge(other, |coefficient| -coefficient)
-    }
+/// Derives the forms of an operator that borrow from the one that consumes.
+macro_rules! borrowing_operator {
+    ($trait:ident, $method:ident) => {
+        impl $trait<&Poly> for Poly {
+            type Output = Poly;
+            fn $method(self, other: &Poly) -> Poly {
+                self.$method(other.clone())
+            }
+        }
+        impl $trait<&Poly> for &Poly {
+            type Output = Poly;
+            fn $method(self, other: &Poly) -> Poly {
+                self.clone().$method(other.clone())
+            }
+        }
+    };
 }
-forward_operator!(Poly, Sub, sub);
+borrowing_operator!(Add, add);
+borrowing_operator!(Sub, sub);
 
 impl Neg for Poly {
     type Output = Poly;

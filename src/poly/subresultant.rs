@@ -4,6 +4,8 @@
 //! Lazard's powering and Ducos's reduction interleave the two, so that no intermediate coefficient
 //! is much more than twice the size of a final one.
 
+use std::mem::take;
+
 use super::{Poly, Var, pseudo_division};
 use crate::budget::{Budget, Limited};
 
@@ -17,33 +19,23 @@ impl Poly {
         walk(p, q, budget, |index, found| chain[index] = Poly::from_coefficients(var, found))?;
         Ok(chain)
     }
-
-    /// Sylvester's determinant, with its exact sign. Both degrees in `var` are positive.
-    pub fn resultant(&self, other: &Poly, var: Var, budget: &Budget) -> Limited<Poly> {
-        let (p, q) = (self.coefficients(var), other.coefficients(var));
-        let negate = p.len() < q.len() && p.len() % 2 == 0 && q.len() % 2 == 0;
-        let (p, q) = if p.len() < q.len() { (q, p) } else { (p, q) };
-        let resultant = resultant(p, q, budget)?;
-        Ok(if negate { -resultant } else { resultant })
-    }
-
-    /// With its exact sign: `b^2 - 4ac` for a quadratic. The degree in `var` is 2 or more.
-    pub fn discriminant(&self, var: Var, budget: &Budget) -> Limited<Poly> {
-        let resultant = self.resultant(&self.derivative(var), var, budget)?;
-        let quotient = resultant.quotient(&self.leading_coefficient(var), budget)?;
-        Ok(if self.degree(var) % 4 >= 2 { -quotient } else { quotient })
-    }
 }
 
-/// `S_0` of two lists of coefficients, the longer one first.
-pub(super) fn resultant(p: Vec<Poly>, q: Vec<Poly>, budget: &Budget) -> Limited<Poly> {
+/// Sylvester's determinant of two lists of coefficients. `p` is no shorter than `q`, and only `q`
+/// may end in zeros.
+pub(super) fn resultant(p: &[Poly], q: &[Poly], budget: &Budget) -> Limited<Poly> {
+    let Some(degree) = q.iter().rposition(|c| !c.is_zero()) else { return Ok(Poly::ZERO) };
     let mut resultant = Poly::ZERO;
-    walk(p, q, budget, |index, found| {
-        if index == 0 {
-            resultant = found[0].clone();
-        }
-    })?;
-    Ok(resultant)
+    if degree == 0 {
+        resultant = q[0].pow(p.len() as u32 - 1, budget)?;
+    } else {
+        walk(p.to_vec(), q[..=degree].to_vec(), budget, |index, found| {
+            if index == 0 {
+                resultant = found[0].clone();
+            }
+        })?;
+    }
+    resultant.mul(&p[p.len() - 1].pow((q.len() - 1 - degree) as u32, budget)?, budget)
 }
 
 /// Reports each non-zero subresultant with its index, from the top down.
@@ -111,13 +103,14 @@ fn ducos_step(
     }
     let shift = |power: &mut Vec<Poly>| {
         power.rotate_right(1);
-        std::mem::take(&mut power[0])
+        take(&mut power[0])
     };
     for coefficient in &regular[e + 1..d] {
         let top = shift(&mut power);
         for i in 0..e {
-            power[i] = &power[i] - &top.mul(&next[i], budget)?.quotient(&next[e], budget)?;
-            sum[i] = &sum[i] + &coefficient.mul(&power[i], budget)?;
+            power[i] =
+                take(&mut power[i]) - top.mul(&next[i], budget)?.quotient(&next[e], budget)?;
+            sum[i] = take(&mut sum[i]) + coefficient.mul(&power[i], budget)?;
         }
     }
     let top = shift(&mut power);

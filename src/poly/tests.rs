@@ -1,14 +1,37 @@
 //! Identities, and every fast path against a plain slow one.
 
+use super::modular_resultant::Grid;
 use super::testing::{poly, random_poly, var};
 use super::*;
-use crate::budget::Budget;
-use crate::num::{Int, Random};
+use crate::budget::{Budget, Limited, Limits, Stop};
+use crate::num::{Int, PrimeField, Random, Rational};
 
 /// The product, one pair of terms at a time.
 fn times(a: &Poly, b: &Poly) -> Poly {
     let rows = a.terms.iter().flat_map(|term| b.mul_term(&term.coefficient, &term.monomial).terms);
     Poly::from_terms(rows.collect())
+}
+
+/// Gives the coefficients up to `words` more words, often all ones, so that carries run far.
+fn swollen(poly: Poly, words: usize, random: &mut Random) -> Poly {
+    let swell = |Term { mut coefficient, monomial }| {
+        for _ in 0..random.below(words + 1) {
+            let low = if random.below(2) == 0 { Int::from(-1) } else { random.word().into() };
+            coefficient = (&coefficient << [29, 61, 64, 64][random.below(4)]) + low;
+        }
+        Term { coefficient, monomial }
+    };
+    Poly::from_terms(poly.terms.into_iter().map(swell).collect())
+}
+
+/// Irreducible by Eisenstein's criterion at 3 in the variable `x`. The constant 3 leaves no content.
+fn eisenstein(random: &mut Random, vars: usize, words: usize) -> Poly {
+    let (x, degree) = (Var::from_index(random.below(vars)), 1 + random.below(3) as u32);
+    let mut part = |terms| swollen(random_poly(random, vars, 3, terms), words, random);
+    let lead = part(2).coefficient(x, 0).scaled(&3.into()) + Poly::constant(1);
+    let middle = part(5).below_degree(x, degree - 1).mul_term(&3.into(), &Monomial::power(x, 1));
+    let sum = lead.mul_term(&Int::ONE, &Monomial::power(x, degree)) + middle + Poly::constant(3);
+    sum.normalized().1
 }
 
 /// By Bareiss's elimination.
@@ -51,8 +74,18 @@ fn assert_factors(unit: i64, expected: &[(Poly, u32)]) {
     let powers = expected.iter().map(|(factor, count)| factor.pow(*count, &budget).unwrap());
     let product = powers.fold(Poly::constant(unit), |product, power| times(&product, &power));
     let Factored { unit: found_unit, factors } = product.factor(&budget).unwrap();
-    assert_eq!((found_unit, factors.len()), (unit.into(), expected.len()), "{factors:?}");
+    assert_eq!((&found_unit, factors.len()), (&unit.into(), expected.len()), "{factors:?}");
     assert!(expected.iter().all(|factor| factors.contains(factor)), "{factors:?}");
+
+    let Factored { unit, factors } = product.square_free(&budget).unwrap();
+    assert_eq!(unit, found_unit);
+    for count in 1..5 {
+        let layer = |all: &[(Poly, u32)]| {
+            let chosen = all.iter().filter(|factor| factor.1 == count);
+            chosen.fold(Poly::constant(1), |product, factor| times(&product, &factor.0))
+        };
+        assert_eq!(layer(&factors), layer(expected));
+    }
 }
 
 #[test]
@@ -102,5 +135,212 @@ fn known_irreducibles_in_one_variable_are_found_again() {
         let expected: Vec<_> =
             chosen.map(|p| (p.clone(), 1 + random.below(5) as u32 / 3)).collect();
         assert_factors(random.between(-3, 3) | 1, &expected);
+    }
+}
+
+#[test]
+fn products_and_quotients_agree_with_the_plain_ones() {
+    let (mut random, budget) = (Random::new(3), Budget::default());
+    for round in 0..500 {
+        // Dense, packed and unpacked tables, with each kind of sum.
+        let (vars, degree) = [(1, 12), (2, 5), (6, 6), (200, 5)][round % 4];
+        let [a, b] = [(); 2].map(|()| {
+            let (terms, words) = (1 + random.below(24), [0, 0, 1, 1, 2, 6, 90][random.below(7)]);
+            swollen(random_poly(&mut random, vars, degree, terms), words, &mut random)
+        });
+        let product = a.mul(&b, &budget).unwrap();
+        assert_eq!(product, times(&a, &b));
+        assert_eq!(product.div_exact(&b, &budget), Ok((!b.is_zero()).then(|| a.clone())));
+        let near = product + random_poly(&mut random, vars, degree, 1);
+        assert!(near.div_exact(&b, &budget).unwrap().is_none_or(|q| times(&q, &b) == near));
+    }
+}
+
+#[test]
+fn a_quotient_may_have_far_longer_coefficients_than_the_dividend() {
+    let budget = Budget::default();
+    for scale in ["1", "2^70"] {
+        let dividend = poly(&format!("{scale}(x^64-1)^24"));
+        let (divisor, expected) =
+            (poly("(x-1)^24"), poly("(x+1)(x^2+1)(x^4+1)(x^8+1)(x^16+1)(x^32+1)"));
+        let expected = times(&expected.pow(24, &budget).unwrap(), &poly(scale));
+        let dense = dividend.to_univariate().div_exact(&divisor.to_univariate(), &budget);
+        assert_eq!(dense, Ok(Some(expected.to_univariate())));
+        assert_eq!(dividend.div_exact(&divisor, &budget), Ok(Some(expected)));
+    }
+}
+
+#[test]
+fn the_three_methods_for_resultants_agree() {
+    let (mut random, budget) = (Random::new(4), Budget::default());
+    for round in 0..250 {
+        let [p, q] = [(); 2].map(|()| {
+            let plain = random_poly(&mut random, 1 + round % 4, 5, 4 + round % 7);
+            swollen(plain, round % 3, &mut random).coefficients(Var(0))
+        });
+        let (p, mut q) = if p.len() < q.len() { (q, p) } else { (p, q) };
+        q.resize(p.len().min(q.len() + round % 2), Poly::ZERO);
+        if q.len() > 1 {
+            let chain = subresultant::resultant(&p, &q, &budget);
+            let matrix = resultant::bezout_matrix(&p, &q, &budget).unwrap();
+            assert_eq!(resultant::determinant(&matrix, &budget), chain);
+            assert_eq!(Grid::new(&p, &q, &budget).unwrap().unwrap().resultant(&budget), chain);
+        }
+    }
+}
+
+#[test]
+fn a_discriminant_is_the_product_of_the_squared_differences_of_the_roots() {
+    let (mut random, budget, z) = (Random::new(5), Budget::default(), var('z'));
+    for degree in (2..12).chain(2..6) {
+        let roots: Vec<Poly> = (0..degree).map(|_| random_poly(&mut random, 2, 1, 4)).collect();
+        let lead = poly("2x-3");
+        let (mut product, mut expected) =
+            (lead.clone(), lead.pow(2 * degree - 2, &budget).unwrap());
+        for (i, root) in roots.iter().enumerate() {
+            product = times(&product, &(Poly::var(z) - root));
+            for difference in roots[..i].iter().map(|other| root - other) {
+                expected = expected.mul(&times(&difference, &difference), &budget).unwrap();
+            }
+        }
+        assert_eq!(product.discriminant(z, &budget), Ok(expected));
+    }
+    assert_eq!(poly("z^12+x").discriminant(z, &budget), Ok(poly("12^12x^11")));
+}
+
+#[test]
+fn the_projection_of_the_nlsat_papers_third_example() {
+    let (circle, hyperbola) = (poly("x^2+y^2-1"), poly("-4xy-4x+y-1"));
+    let resultant = circle.resultant(&hyperbola, var('y'), &Budget::default());
+    assert_eq!(resultant, Ok(poly("x(16x^3-8x^2+x+16)")));
+    assert_factors(1, &[(poly("x"), 1), (poly("16x^3-8x^2+x+16"), 1)]);
+    assert_eq!(circle.discriminant(var('y'), &Budget::default()), Ok(poly("4-4x^2")));
+}
+
+#[test]
+fn gcds_and_factors_of_products_of_irreducibles() {
+    let (mut random, budget) = (Random::new(6), Budget::default());
+    for round in 0..240 {
+        let (vars, words) = (2 + round % 5, [0, 0, 0, 2][round % 4]);
+        let [a, b, c] = [(); 3].map(|()| eisenstein(&mut random, vars, words));
+        if a == b || b == c || a == c {
+            continue;
+        }
+        let (left, right) = (times(&a, &b), times(&a, &c));
+        let gcd = times(&left, &poly("-6x^2y")).gcd(&times(&right, &poly("4xz")), &budget);
+        assert_eq!(gcd, Ok(times(&a, &poly("2x"))));
+        assert_eq!(left.gcd(&c, &budget), Ok(poly("1")));
+        let factors = [(a, 1), (b, 1 + random.below(5) as u32 / 3), (c, 1)];
+        assert_factors(-2, &factors[..1 + round % 3]);
+    }
+}
+
+#[test]
+fn factors_that_images_disguise() {
+    let cases: [&[&str]; 6] = [
+        // Reducible modulo every prime, at every point.
+        &["x^4-2(y+z)x^2+(y-z)^2", "x^4+y^4"],
+        // No variable has a single term at either end.
+        &["(y+1)x+y+2", "(y+3)x+y+5", "(y^2+1)x^2+y^2+2"],
+        &["y-x", "y+x", "x^2+xy+y^2", "x^2-xy+y^2"],
+        &["z-x", "z-y", "y-x", "u-x", "u-y", "u-z"],
+        // A square at all small points.
+        &["y^2-x^2-(x^2-4)(x^2-9)(x^2-16)(x^2-25)(x^2-36)(x^2-49)(x^2-64)", "y^2+x^3+7"],
+        // A coefficient vanishes at all small points.
+        &["z^2+y(x^2-4)(x^2-9)(x^2-16)(x^2-25)(x^2-36)+1", "z^2+y(y^2-4)(y^2-9)(y^2-16)+x"],
+    ];
+    for case in cases {
+        assert_factors(1, &case.iter().map(|text| (poly(text), 1)).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn multiples_of_the_working_primes_mislead_nothing() {
+    let primes = PrimeField::large().take(5).chain(PrimeField::small().take(9));
+    let n = primes.fold(Int::ONE, |product, field| product * Int::from(field.prime()));
+    for y in ["(1)", "y"] {
+        let texts = [format!("x^2+{y}+{n}"), format!("x^2+{y}"), format!("{n}x^2+x{y}+{n}{y}+1")];
+        let [a, b, c] = texts.map(|text| poly(&text));
+        assert_eq!(times(&a, &c).gcd(&times(&b, &c), &Budget::default()), Ok(c.clone()));
+        assert_eq!(a.gcd(&b, &Budget::default()), Ok(poly("1")));
+        assert_factors(1, &[(a, 1), (b, 1), (c, 1)]);
+    }
+}
+
+#[test]
+fn zero_and_constants() {
+    let budget = Budget::default();
+    assert_eq!(Poly::ZERO.gcd(&Poly::ZERO, &budget), Ok(Poly::ZERO));
+    assert_eq!(Poly::ZERO.gcd(&poly("-2x^2y-4x"), &budget), Ok(poly("2x^2y+4x")));
+    assert_eq!(poly("6").gcd(&poly("4x+2"), &budget), Ok(poly("2")));
+    assert_factors(-7, &[]);
+    assert_factors(0, &[]);
+}
+
+#[test]
+fn specializing_agrees_with_substituting() {
+    let (mut random, budget) = (Random::new(7), Budget::default());
+    for round in 0..200 {
+        let vars = 1 + round % 9;
+        let original = random_poly(&mut random, vars, 6, 1 + round % 40);
+        let value = |_| Rational::new(random.between(-4, 4).into(), random.between(1, 3).into());
+        let mut point: Vec<Option<Rational>> = (0..vars).map(value).map(Some).collect();
+        point[random.below(vars)].take_if(|_| round % 2 == 0);
+        let (found, scale) =
+            original.specialize(|var| point[var.index()].as_ref(), &budget).unwrap();
+        let (mut expected, mut expected_scale) = (original.clone(), Int::ONE);
+        for (var, value) in (0..).map(Var).zip(&point) {
+            let Some(value) = value else { continue };
+            let [numer, denom] = [value.numer(), value.denom()].map(|n| Poly::constant(n.clone()));
+            expected_scale *= &value.denom().pow(expected.degree(var));
+            expected = expected.substitute(var, &numer, &denom, &budget).unwrap();
+        }
+        assert!(scale > Int::ZERO && found.scaled(&expected_scale) == expected.scaled(&scale));
+    }
+}
+
+#[test]
+fn many_variables_need_no_deep_stack() {
+    let sum = |exponent| {
+        let term = |i| Term { coefficient: Int::ONE, monomial: Monomial::power(Var(i), exponent) };
+        Poly::from_terms((2..10_000).map(term).collect())
+    };
+    let work = move || {
+        assert_factors(1, &[(sum(2) - poly("1"), 1), (poly("x+1"), 2)]);
+        assert_factors(1, &[(sum(1), 1), (poly("xy-3"), 1)]);
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_degree_past_all_reason_is_out_of_memory() {
+    let (budget, high) = (Budget::default(), poly("x^4000000"));
+    assert_eq!(high.mul(&high, &budget), Err(Stop::Memory));
+    assert_eq!(poly("x^2+1").pow(u32::MAX, &budget), Err(Stop::Memory));
+    assert_eq!(poly("3^99").pow(u32::MAX, &budget), Err(Stop::Memory));
+}
+
+#[test]
+fn work_stops_soon_after_any_tick_limit() {
+    let (p, q) = (poly("(x+2y+3z+1)^6+xy-7"), poly("(3x-y+z-2)^5+yz+1"));
+    let (product, long) = (times(&p, &q), poly("(x^40-3x^7+1)(5x^33+2^80x-9)"));
+    let jobs: [&dyn Fn(&Budget) -> Limited<()>; 5] = [
+        &|budget| p.resultant(&q, var('x'), budget).map(drop),
+        &|budget| p.subresultants(&q, var('x'), budget).map(drop),
+        &|budget| product.gcd(&times(&p, &poly("xy+z")), budget).map(drop),
+        &|budget| product.factor(budget).map(drop),
+        &|budget| long.factor(budget).map(drop),
+    ];
+    for job in jobs {
+        let mut budget = Budget::default();
+        budget.start(Limits::default());
+        job(&budget).unwrap();
+        let total = budget.ticks();
+        for limit in (0..12).map(|twelfths| total * twelfths / 12) {
+            let before = budget.ticks();
+            budget.start(Limits { ticks: Some(limit), ..Limits::default() });
+            assert_eq!(job(&budget), Err(Stop::Ticks));
+            assert!(budget.ticks() - before < limit + 20_000);
+        }
     }
 }

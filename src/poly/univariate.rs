@@ -1,5 +1,6 @@
 //! Dense polynomials in one variable.
 
+use super::accumulator::Accumulator;
 use super::{Monomial, Poly, Term, Var};
 use crate::budget::{Budget, Limited};
 use crate::num::{Int, Rational, Sign};
@@ -49,37 +50,48 @@ impl UPoly {
     }
 
     pub fn mul(&self, other: &UPoly, budget: &Budget) -> Limited<UPoly> {
-        let mut product = vec![Int::ZERO; self.degree() + other.degree() + 1];
-        for (shift, a) in self.coefficients.iter().enumerate().filter(|(_, a)| !a.is_zero()) {
-            for (target, b) in product[shift..].iter_mut().zip(&other.coefficients) {
-                budget.tick(1)?;
-                *target += &(a * b);
-            }
+        let length = self.degree() + other.degree() + 1;
+        let row = other.coefficients.iter();
+        let mut sums = Accumulator::new(row, self.coefficient_bits(), length, budget)?;
+        for (shift, coefficient) in self.coefficients.iter().enumerate() {
+            sums.add_multiple(coefficient, shift.., budget)?;
         }
-        Ok(UPoly::new(product))
+        Ok(UPoly::new((0..length).map(|slot| sums.get(slot)).collect()))
     }
 
     /// The quotient, if the division is exact over the integers.
     pub fn div_exact(&self, divisor: &UPoly, budget: &Budget) -> Limited<Option<UPoly>> {
-        let Some((lead, tail)) = divisor.coefficients.split_last() else { return Ok(None) };
+        let Some(lead) = divisor.coefficients.last() else { return Ok(None) };
         // Mignotte's bound on a factor ends a failing division before its numbers explode.
         let most_bits = self.coefficient_bits() + self.degree() as u64 + 32;
-        let mut rest = self.coefficients.clone();
-        for top in (tail.len()..rest.len()).rev() {
-            let Some(digit) = rest[top].div_exact(lead).filter(|digit| digit.bits() <= most_bits)
-            else {
-                return Ok(None);
-            };
-            if !digit.is_zero() {
-                for (target, coefficient) in rest[top - tail.len()..].iter_mut().zip(tail) {
-                    budget.tick(1)?;
-                    *target -= &(&digit * coefficient);
-                }
-            }
-            rest[top] = digit;
+        let digit = |top: Int| top.div_exact(lead).filter(|digit| digit.bits() <= most_bits);
+        let bits = self.coefficient_bits().saturating_sub(divisor.coefficient_bits()) + 8;
+        let division = self.long_division(divisor, bits, digit, budget)?;
+        Ok(division.filter(|(_, rest)| rest.is_zero()).map(|(quotient, _)| quotient))
+    }
+
+    /// The quotient, and what is left below the divisor's degree. `digit` turns each leading
+    /// coefficient into one of the quotient, of about `bits` bits, or ends the division.
+    pub(super) fn long_division(
+        &self,
+        divisor: &UPoly,
+        bits: u64,
+        digit: impl Fn(Int) -> Option<Int>,
+        budget: &Budget,
+    ) -> Limited<Option<(UPoly, UPoly)>> {
+        let (length, tail) = (self.coefficients.len(), &divisor.coefficients[..divisor.degree()]);
+        let tail_bits = tail.iter().map(Int::bits).max().unwrap_or(0);
+        let bits = bits.max(self.coefficient_bits().saturating_sub(tail_bits));
+        let mut sums = Accumulator::new(tail.iter(), bits, length, budget)?;
+        self.coefficients.iter().enumerate().for_each(|(slot, value)| sums.set(slot, value));
+        let mut quotient = vec![Int::ZERO; length.saturating_sub(tail.len())];
+        for (shift, coefficient) in quotient.iter_mut().enumerate().rev() {
+            let Some(digit) = digit(sums.get(shift + tail.len())) else { return Ok(None) };
+            sums.add_multiple(&-&digit, shift.., budget)?;
+            *coefficient = digit;
         }
-        let quotient = rest.split_off(tail.len().min(rest.len()));
-        Ok(rest.iter().all(Int::is_zero).then(|| UPoly::new(quotient)))
+        let rest = (0..length.min(tail.len())).map(|slot| sums.get(slot)).collect();
+        Ok(Some((UPoly::new(quotient), UPoly::new(rest))))
     }
 
     pub fn derivative(&self) -> UPoly {

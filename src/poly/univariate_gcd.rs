@@ -1,10 +1,10 @@
-//! Gcds and square-free parts in one variable.
+//! Gcds in one variable.
 //!
 //! Modulo a prime that spares the leading coefficients, the gcd's degree can only rise. So one
 //! constant image proves coprimality, and a common divisor of an image's degree is the gcd.
 
+use super::UPoly;
 use super::modular::ModRing;
-use super::{Factored, UPoly};
 use crate::budget::{Budget, Limited};
 use crate::num::{Int, PrimeField, Remainders};
 
@@ -44,8 +44,8 @@ impl UPoly {
             }
             let lead = lead
                 .get_or_insert_with(|| long.leading_coefficient().gcd(short.leading_coefficient()));
-            if known.include(field, &ring.scaled(image, field.int(lead))) {
-                let candidate = UPoly::new(known.values.clone()).normalized();
+            if known.include(field, ring.scaled(image, field.int(lead)).into_iter(), budget)? {
+                let candidate = UPoly::new(known.values(budget)?).normalized();
                 if short.div_exact(&candidate, budget)?.is_some()
                     && long.div_exact(&candidate, budget)?.is_some()
                 {
@@ -56,31 +56,7 @@ impl UPoly {
         Ok(UPoly::new(vec![Int::ONE]))
     }
 
-    /// Into square-free, pairwise coprime factors, by Yun's algorithm.
-    pub fn square_free(&self, budget: &Budget) -> Limited<Factored<UPoly>> {
-        let mut factors = Vec::new();
-        if self.degree() == 0 {
-            return Ok(Factored { unit: self.leading_coefficient().clone(), factors });
-        }
-        let mut rest = self.clone().normalized();
-        let unit = self.leading_coefficient() / rest.leading_coefficient();
-        let quotient = |poly: &UPoly, divisor: &UPoly| {
-            Ok(poly.div_exact(divisor, budget)?.expect("a gcd divides"))
-        };
-        // From the second round on, `rest` is the product of the factors of multiplicity `count` or
-        // more, and `weighted` is the sum of `(multiplicity - count) * factor' * rest / factor`.
-        let (mut weighted, mut count) = (rest.derivative(), 0);
-        while rest.degree() > 0 {
-            let common = rest.gcd(&weighted, budget)?;
-            if common.degree() > 0 {
-                (rest, weighted) = (quotient(&rest, &common)?, quotient(&weighted, &common)?);
-                factors.extend((count > 0).then_some((common, count)));
-            } else if count == 0 {
-                factors.push((rest, 1));
-                break;
-            }
-            (weighted, count) = (weighted.sub(&rest.derivative()), count + 1);
-        }
-        Ok(Factored { unit, factors })
+    pub(super) fn is_square_free(&self, budget: &Budget) -> Limited<bool> {
+        Ok(self.gcd(&self.derivative(), budget)?.degree() == 0)
     }
 }

@@ -6,6 +6,7 @@
 
 use crate::budget::Limited;
 use crate::num::{Random, Residue};
+use crate::poly::limits::reserve;
 use crate::poly::modular::{ModPoly, ModRing, trimmed};
 
 /// A monic square-free polynomial, split into products of irreducibles of equal degree.
@@ -23,7 +24,7 @@ impl<'a> DegreeSplit<'a> {
     pub fn new(ring: ModRing<'a>, poly: ModPoly) -> Limited<Self> {
         let (degree, one) = (poly.len() - 1, ring.field.one());
         let x = [Residue::ZERO, one];
-        ring.budget.make_room(degree.saturating_mul(degree * size_of::<Residue>()))?;
+        reserve(degree, degree * size_of::<Residue>(), ring.budget)?;
         let mut frobenius = vec![Residue::ZERO; degree * degree];
         let (step, mut power) = (ring.pow_mod(&x, ring.field.prime(), &poly)?, vec![one]);
         for column in 0..degree {

@@ -28,37 +28,19 @@ impl Modulo<'_> {
         Ok(self.reduce(&a.mul(b, self.1)?))
     }
 
-    fn remainder(self, poly: UPoly, monic: &UPoly) -> Limited<UPoly> {
-        let mut rest = poly.coefficients;
-        while rest.len() > monic.degree() {
-            let top = balanced(&rest.pop().unwrap_or_default(), self.0);
-            let shift = rest.len() - monic.degree();
-            for (target, coefficient) in rest[shift..].iter_mut().zip(&monic.coefficients) {
-                self.1.tick(1)?;
-                *target -= &(&top * coefficient);
-            }
-        }
-        Ok(self.reduce(&UPoly::new(rest)))
+    /// The quotient by a monic polynomial, and what is left below its degree, not yet reduced.
+    fn divide(self, poly: &UPoly, monic: &UPoly) -> Limited<(UPoly, UPoly)> {
+        let digit = |top: Int| Some(balanced(&top, self.0));
+        Ok(poly.long_division(monic, self.0.bits(), digit, self.1)?.expect("every digit exists"))
+    }
+
+    fn remainder(self, poly: &UPoly, monic: &UPoly) -> Limited<UPoly> {
+        Ok(self.reduce(&self.divide(poly, monic)?.1))
     }
 
     /// `a * b` modulo the polynomial `monic` too.
     fn mul_mod(self, a: &UPoly, b: &UPoly, monic: &UPoly) -> Limited<UPoly> {
-        self.remainder(a.mul(b, self.1)?, monic)
-    }
-
-    /// The quotient of an exact division by a monic polynomial.
-    fn quotient(self, poly: &UPoly, monic: &UPoly) -> Limited<UPoly> {
-        let mut quotient = poly.coefficients[monic.degree()..].to_vec();
-        for k in (0..quotient.len()).rev() {
-            let (lower, top) = quotient.split_at_mut(k);
-            top[0] = balanced(&top[0], self.0);
-            let divisor = monic.coefficients.iter().rev().skip(1);
-            for (target, coefficient) in lower.iter_mut().rev().zip(divisor) {
-                self.1.tick(1)?;
-                *target -= &(&top[0] * coefficient);
-            }
-        }
-        Ok(UPoly::new(quotient))
+        self.remainder(&a.mul(b, self.1)?, monic)
     }
 }
 
@@ -112,20 +94,21 @@ fn lift_pair(
 ) -> Limited<(UPoly, UPoly)> {
     let budget = ring.budget;
     // The cofactor's inverse modulo the factor. It lags one step behind.
-    let mut recip = UPoly::new(ring.lift(&ring.recip_mod(cofactor, factor)?));
+    let recip = ring.recip_mod(cofactor, factor)?.expect("the factors are coprime");
+    let mut recip = UPoly::new(ring.lift(&recip));
     let (mut factor, mut cofactor) =
         (UPoly::new(ring.lift(factor)), UPoly::new(ring.lift(cofactor)));
     for (old, new) in moduli.iter().zip(&moduli[1..]) {
         let (low, high) = (Modulo(old, budget), Modulo(new, budget));
-        let near_one = low.mul_mod(&low.remainder(cofactor, &factor)?, &recip, &factor)?;
+        let near_one = low.mul_mod(&low.remainder(&cofactor, &factor)?, &recip, &factor)?;
         recip = low.mul_mod(&UPoly::new(vec![2.into()]).sub(&near_one), &recip, &factor)?;
         let product = high.reduce(product);
-        let error = high.remainder(product.clone(), &factor)?;
+        let error = high.remainder(&product, &factor)?;
         let error = UPoly::new(error.coefficients.iter().map(|c| c / old).collect());
         let correction = low.mul_mod(&error, &recip, &factor)?;
         let pairs = factor.coefficients.iter_mut().zip(&correction.coefficients);
         pairs.for_each(|(coefficient, digit)| *coefficient += &(digit * old));
-        cofactor = high.quotient(&product, &factor)?;
+        cofactor = high.divide(&product, &factor)?.0;
     }
     Ok((factor, cofactor))
 }

@@ -24,6 +24,14 @@ impl UPoly {
         Ok(Factored { unit, factors })
     }
 
+    /// Whether a quick test proves a square-free polynomial of degree 2 or more irreducible.
+    pub(super) fn is_plainly_irreducible(&self, budget: &Budget) -> Limited<bool> {
+        Ok(match &self.coefficients[..] {
+            [c, b, a] => root_of_discriminant(a, b, c).is_none(),
+            _ => survey(self, budget)?.is_none(),
+        })
+    }
+
     /// The factors of a normalized square-free polynomial of positive degree.
     pub(super) fn irreducibles(mut self, budget: &Budget) -> Limited<Vec<UPoly>> {
         let mut factors = Vec::new();
@@ -37,7 +45,7 @@ impl UPoly {
             [c, b, a] => {
                 let twice = a + a;
                 let factor = |root| UPoly::new(vec![root + b, twice.clone()]).normalized();
-                match square_root(&(b * b - &twice * &(c + c))) {
+                match root_of_discriminant(a, b, c) {
                     Some(root) => factors.extend([-&root, root].map(factor)),
                     None => factors.push(self),
                 }
@@ -51,8 +59,9 @@ impl UPoly {
     }
 }
 
-fn square_root(value: &Int) -> Option<Int> {
-    (!value.is_negative()).then(|| value.sqrt()).filter(|root| root * root == *value)
+fn root_of_discriminant(a: &Int, b: &Int, c: &Int) -> Option<Int> {
+    let value = b * b - a * c * Int::from(4);
+    (!value.is_negative()).then(|| value.sqrt()).filter(|root| root * root == value)
 }
 
 /// The best split modulo a few primes, and for each degree whether a factor can have it. `None` if
@@ -166,7 +175,7 @@ fn divide_by_product(
 }
 
 /// Steps to the next ascending choice from `0..count`, if there is one.
-pub(super) fn next_subset(chosen: &mut [usize], count: usize) -> bool {
+fn next_subset(chosen: &mut [usize], count: usize) -> bool {
     let size = chosen.len();
     let Some(at) = (0..size).rfind(|&at| chosen[at] + size - at < count) else { return false };
     let first = chosen[at] + 1;
