@@ -1,6 +1,7 @@
 //! The decision procedures, and the incomplete searches that often beat them.
 
 pub mod intervals;
+pub mod subtropical;
 #[cfg(test)]
 mod testing_searches;
 
