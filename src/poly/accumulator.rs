@@ -134,13 +134,13 @@ impl Accumulator {
             Sums::Words { row, sums } => {
                 let factor = i128::from(factor.to_i64().expect("the factor is within the bound"));
                 slots.zip(&*row).for_each(|(slot, &entry)| sums[slot] += factor * entry as i128);
-                budget.tick(1 + row.len() / 8)
+                budget.tick(1 + row.len() / 4)
             }
             Sums::Limbs { row, sums, width } => {
                 let factor = Limbs::new(factor);
                 slots.zip(&*row).try_for_each(|(slot, entry)| {
                     factor.add_product(entry, &mut sums[slot * *width..][..*width]);
-                    budget.tick(1 + factor.magnitude.len() * entry.magnitude.len() / 9)
+                    budget.tick(2 + factor.magnitude.len() * entry.magnitude.len() / 7)
                 })
             }
             Sums::Ints { row, sums } => slots.zip(&*row).try_for_each(|(slot, entry)| {

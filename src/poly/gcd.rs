@@ -6,7 +6,7 @@
 //! common divisor of that degree is the gcd, and sparse interpolation finds it.
 
 use super::modular::{ModPoly, ModRing, trimmed};
-use super::shear::Shear;
+use super::shear::{Occurrence, Shear};
 use super::zippel::{self, Bivariate, Images};
 use super::{Monomial, Poly, Term, Var};
 use crate::budget::{Budget, Limited};
@@ -19,6 +19,19 @@ impl Poly {
         let shared = [self, other].into_iter().flat_map(Poly::terms).map(|term| &term.monomial);
         let monomial = Monomial::gcd_of(shared);
         Ok(common_factor(vec![self.clone(), other.clone()], budget)?.mul_term(&content, &monomial))
+    }
+
+    /// The product of the factors without a variable, for a normalized polynomial that no variable
+    /// divides.
+    pub(super) fn content_without(
+        &self,
+        occurrence: &Occurrence,
+        budget: &Budget,
+    ) -> Limited<Poly> {
+        if occurrence.has_lone_end() {
+            return Ok(Poly::constant(1));
+        }
+        common_factor(self.coefficients(occurrence.var), budget)
     }
 
     /// The coefficients as a polynomial in the variables that `keep` rejects.

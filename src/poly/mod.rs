@@ -13,6 +13,7 @@ mod resultant;
 mod shear;
 mod slots;
 mod sparse;
+mod specialize;
 mod store;
 mod subresultant;
 #[cfg(test)]

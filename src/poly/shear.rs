@@ -29,6 +29,11 @@ impl Occurrence {
 }
 
 impl Poly {
+    /// A variable of the least degree, with a lone end if possible.
+    pub(super) fn easiest_occurrence(&self) -> Option<Occurrence> {
+        self.occurrences().into_iter().min_by_key(|o| (o.degree, !o.has_lone_end()))
+    }
+
     /// The lowest variable first.
     pub(super) fn occurrences(&self) -> Vec<Occurrence> {
         let trailing = self.terms.len();
@@ -39,7 +44,7 @@ impl Poly {
             all[at].leading += usize::from(power.exponent == all[at].degree);
             all[at].trailing -= 1;
         }
-        crate::budget::charge_arithmetic(2 * trailing as u64);
+        crate::budget::charge_arithmetic(4 * trailing as u64);
         all
     }
 }

@@ -131,11 +131,11 @@ impl<'a> Slots<'a> {
             Slots::Packed { packing, row, table } => {
                 let shift = packing.pack(shift);
                 found.extend(row.iter().map(|word| table.slot(word + shift)));
-                1 + (table.slots.len() >> 16).min(3)
+                2 + (table.slots.len() >> 13).min(4)
             }
             Slots::Unpacked { row, table } => {
                 found.extend(row.iter().map(|term| table.slot(term.monomial.mul(shift))));
-                8 + shift.powers().len()
+                12 + 2 * shift.powers().len()
             }
         };
         reserve(self.count(), 2 * size_of::<Term>(), budget)?;
@@ -151,7 +151,7 @@ impl<'a> Slots<'a> {
         ) -> Option<(K, T)> {
             let depth = u64::from(table.waiting.len().checked_ilog2()?);
             std::iter::from_fn(|| table.waiting.pop()).find_map(|(key, slot)| {
-                crate::budget::charge_arithmetic(depth / 2);
+                crate::budget::charge_arithmetic(depth);
                 Some((key, read(slot)?))
             })
         }

@@ -46,7 +46,7 @@ impl Poly {
 
     /// The sum of terms in any order.
     pub fn from_terms(mut terms: Vec<Term>) -> Poly {
-        charge_arithmetic(4 * terms.len() as u64);
+        charge_arithmetic(terms.len() as u64 * u64::from(2 + (terms.len() + 1).ilog2()));
         terms.sort_by(|a, b| b.monomial.cmp(&a.monomial));
         terms.dedup_by(|later, kept| {
             let same = later.monomial == kept.monomial;
@@ -101,6 +101,7 @@ impl Poly {
 
     /// Each variable with its degree, the lowest variable first.
     pub fn degrees(&self) -> Vec<Power> {
+        charge_arithmetic(2 * self.terms.len() as u64);
         let mut degrees: Vec<Power> = Vec::new();
         for power in self.terms.iter().rev().flat_map(|term| term.monomial.powers()) {
             match degrees.binary_search_by_key(&power.var, |known| known.var) {
@@ -240,56 +241,6 @@ impl Poly {
             Term { coefficient: term.coefficient.clone(), monomial }
         });
         Poly::from_terms(terms.collect())
-    }
-
-    /// Puts in the values that `value` gives, and clears denominators: the result is the true one
-    /// times the positive integer returned beside it.
-    pub fn specialize<'a>(
-        &self,
-        value: impl Fn(Var) -> Option<&'a Rational>,
-        budget: &Budget,
-    ) -> Limited<(Poly, Int)> {
-        let mut scale = Int::ONE;
-        for degree in self.degrees() {
-            if let Some(value) = value(degree.var).filter(|value| !value.is_integer()) {
-                scale *= &value.denom().pow(degree.exponent);
-                budget.tick(1)?;
-            }
-        }
-        let mut terms: Vec<Term> = Vec::new();
-        for Term { coefficient, monomial } in &self.terms {
-            budget.tick(2 + monomial.powers().len())?;
-            if monomial.powers().iter().any(|power| value(power.var).is_some_and(Rational::is_zero))
-            {
-                continue;
-            }
-            let (mut product, mut denom) = (coefficient.clone(), Int::ONE);
-            for power in monomial.powers() {
-                if let Some(value) = value(power.var) {
-                    product *= &value.numer().pow(power.exponent);
-                    denom *= &value.denom().pow(power.exponent);
-                }
-            }
-            if !scale.is_one() {
-                product *= &(&scale / &denom);
-            }
-            let monomial = monomial.restricted(|var| value(var).is_none());
-            match terms.last_mut() {
-                Some(last) if last.monomial == monomial => last.coefficient += &product,
-                _ => terms.push(Term { coefficient: product, monomial }),
-            }
-        }
-        Ok((Poly::from_terms(terms), scale))
-    }
-
-    /// The exact value where every variable is rational.
-    pub fn evaluate<'a>(
-        &self,
-        value: impl Fn(Var) -> &'a Rational,
-        budget: &Budget,
-    ) -> Limited<Rational> {
-        let (constant, scale) = self.specialize(|var| Some(value(var)), budget)?;
-        Ok(Rational::new(constant.constant_term(), scale))
     }
 
     /// `denom^d * self(var := numer / denom)`, where `d` is the degree in `var`.

@@ -20,8 +20,8 @@ pub struct DegreeSplit<'a> {
 }
 
 impl<'a> DegreeSplit<'a> {
-    /// The degree of `poly` is 2 or more.
-    pub fn new(ring: ModRing<'a>, poly: ModPoly) -> Limited<Self> {
+    /// The degree of `poly` is 2 or more. Its factors above the degree `highest` count as one.
+    pub fn new(ring: ModRing<'a>, poly: ModPoly, highest: usize) -> Limited<Self> {
         let (degree, one) = (poly.len() - 1, ring.field.one());
         let x = [Residue::ZERO, one];
         reserve(degree, degree * size_of::<Residue>(), ring.budget)?;
@@ -33,7 +33,7 @@ impl<'a> DegreeSplit<'a> {
         }
         let mut split = DegreeSplit { ring, degree, frobenius, products: Vec::new() };
         let (mut rest, mut power, mut size) = (poly, x.to_vec(), 1);
-        while 2 * size < rest.len() {
+        while 2 * size < rest.len() && size <= highest {
             power = split.to_the_prime(&power)?;
             let difference = ring.divide(ring.sub(power.clone(), &x), &rest)?.1;
             let product = ring.gcd(rest.clone(), difference)?;

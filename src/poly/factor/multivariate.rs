@@ -10,7 +10,6 @@
 use super::{Factored, bivariate};
 use crate::budget::{Budget, Limited};
 use crate::num::{Int, Random, Rational, Residue};
-use crate::poly::gcd::common_factor;
 use crate::poly::modular::{ModPoly, ModRing};
 use crate::poly::shear::{Occurrence, Shear};
 use crate::poly::zippel::{self, Bivariate, Images};
@@ -45,33 +44,31 @@ impl Poly {
 
 fn step(poly: &Poly, budget: &Budget) -> Limited<Step> {
     budget.tick(10)?;
-    let occurrences = poly.occurrences();
-    let easiest = occurrences.iter().min_by_key(|o| (o.degree, !o.has_lone_end()));
-    let easiest = easiest.expect("the polynomial is not constant");
-    if easiest.degree > 1 && occurrences.len() == 1 {
-        let found = poly.to_univariate().factor(budget)?.factors.into_iter();
-        return Ok(Step::Irreducibles(found.map(|(f, k)| (f.to_sparse(easiest.var), k)).collect()));
-    }
+    let easiest = &poly.easiest_occurrence().expect("the polynomial is not constant");
     if let Some(parts) = split_content(poly, easiest, budget)? {
         return Ok(parts);
     } else if easiest.degree == 1 {
         return Ok(Step::Irreducible);
     }
+    let mut vars = poly.vars();
+    vars.retain(|&var| var != easiest.var);
+    if vars.is_empty() {
+        let found = poly.to_univariate().factor(budget)?.factors.into_iter();
+        return Ok(Step::Irreducibles(found.map(|(f, k)| (f.to_sparse(easiest.var), k)).collect()));
+    }
     let mut random = Random::new(0);
-    let vars: Vec<Var> =
-        occurrences.iter().map(|o| o.var).filter(|&var| var != easiest.var).collect();
     let image = image_at(poly, &vars, &random_point(vars.len(), 4, &mut random), budget)?;
     let square_free = image.degree() == easiest.degree as usize && image.is_square_free(budget)?;
     if square_free && image.is_plainly_irreducible(budget)? {
         return Ok(Step::Irreducible);
     }
-    for occurrence in occurrences.iter().filter(|occurrence| occurrence.var != easiest.var) {
+    for occurrence in poly.occurrences().iter().filter(|occurrence| occurrence.var != easiest.var) {
         if let Some(parts) = split_content(poly, occurrence, budget)? {
             return Ok(parts);
         }
     }
     if !square_free {
-        let parts = poly.square_free_parts(budget)?;
+        let parts = poly.clone().square_free_parts(easiest.var, budget)?;
         if parts.iter().any(|(_, count)| *count > 1) {
             return Ok(Step::Parts(parts));
         }
@@ -81,10 +78,7 @@ fn step(poly: &Poly, budget: &Budget) -> Limited<Step> {
 
 /// Splits off the factors without the variable, if there are any.
 fn split_content(poly: &Poly, occurrence: &Occurrence, budget: &Budget) -> Limited<Option<Step>> {
-    if occurrence.has_lone_end() {
-        return Ok(None);
-    }
-    let content = common_factor(poly.coefficients(occurrence.var), budget)?;
+    let content = poly.content_without(occurrence, budget)?;
     if content.is_constant() {
         return Ok(None);
     }

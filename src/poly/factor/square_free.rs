@@ -1,13 +1,12 @@
 //! Square-free decomposition, by Yun's algorithm.
 //!
 //! A factor of multiplicity `k` divides the derivative `k - 1` times, provided that it contains the
-//! variable. In several variables, a shear sees to that.
+//! variable. The factors that do not are split off first, as the content.
 
 use super::Factored;
 use crate::budget::{Budget, Limited};
-use crate::num::Random;
-use crate::poly::shear::Shear;
-use crate::poly::{Poly, UPoly};
+use crate::poly::gcd::common_factor;
+use crate::poly::{Poly, UPoly, Var};
 
 impl UPoly {
     /// Into square-free, pairwise coprime factors.
@@ -34,27 +33,26 @@ impl UPoly {
 impl Poly {
     /// Into square-free, pairwise coprime factors.
     pub fn square_free(&self, budget: &Budget) -> Limited<Factored<Poly>> {
-        let (mut factored, rest) = Factored::of_monomial_part(self);
-        if !rest.is_constant() {
-            factored.factors.extend(rest.square_free_parts(budget)?);
+        let (mut factored, mut rest) = Factored::of_monomial_part(self);
+        while let Some(easiest) = rest.easiest_occurrence() {
+            let content = rest.content_without(&easiest, budget)?;
+            let primitive = std::mem::replace(&mut rest, content).quotient(&rest, budget)?;
+            factored.factors.extend(primitive.square_free_parts(easiest.var, budget)?);
         }
         Ok(factored)
     }
 
-    /// For a normalized polynomial that is not constant and that no variable divides.
-    pub(super) fn square_free_parts(&self, budget: &Budget) -> Limited<Vec<(Poly, u32)>> {
-        let shear = Shear::isolating(self, &mut Random::new(0), budget)?;
+    /// For a normalized polynomial that no variable divides, and that has `var` in every factor.
+    pub(super) fn square_free_parts(self, var: Var, budget: &Budget) -> Limited<Vec<(Poly, u32)>> {
         let cancel = |a: &mut Poly, b: &mut Poly| {
-            let common = crate::poly::gcd::common_factor(vec![a.clone(), b.clone()], budget)?;
+            let common = common_factor(vec![a.clone(), b.clone()], budget)?;
             if common.is_constant() {
                 return Ok(None);
             }
             (*a, *b) = (a.quotient(&common, budget)?, b.quotient(&common, budget)?);
             Ok(Some(common))
         };
-        let derivative = |poly: &Poly| poly.derivative(shear.main());
-        let parts = yun(shear.apply(self, budget)?, derivative, |a, b| a - b, cancel)?;
-        parts.into_iter().map(|(part, count)| Ok((shear.undo(&part, budget)?, count))).collect()
+        yun(self, |poly| poly.derivative(var), |a, b| a - b, cancel)
     }
 }
 

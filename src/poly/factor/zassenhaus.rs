@@ -74,11 +74,12 @@ fn survey<'a>(poly: &UPoly, budget: &'a Budget) -> Limited<Option<(DegreeSplit<'
     for field in PrimeField::small() {
         let ring = ModRing { field, budget };
         let image = ring.image(&poly.coefficients);
-        budget.tick(10 + degree)?;
+        budget.tick(100 + 10 * degree)?;
         if image.len() <= degree || !ring.is_square_free(&image)? {
             continue;
         }
-        let split = DegreeSplit::new(ring, ring.monic(image))?;
+        // Modular factors too large for any lower true factor all lie in the one above the middle.
+        let split = DegreeSplit::new(ring, ring.monic(image), highest_lower(&possible))?;
         let mut sums = vec![false; degree + 1];
         sums[0] = true;
         for size in split.degrees() {
@@ -87,7 +88,7 @@ fn survey<'a>(poly: &UPoly, budget: &'a Budget) -> Limited<Option<(DegreeSplit<'
         sums.iter_mut().zip(&possible).for_each(|(sum, possible)| *sum &= possible);
         fruitless += usize::from(sums == possible);
         possible = sums;
-        if !possible[1..degree].contains(&true) {
+        if highest_lower(&possible) == 0 {
             return Ok(None);
         }
         best = best.into_iter().chain([split]).min_by_key(|split| split.degrees().count());
@@ -97,6 +98,11 @@ fn survey<'a>(poly: &UPoly, budget: &'a Budget) -> Limited<Option<(DegreeSplit<'
         }
     }
     Ok(best.map(|split| (split, possible)))
+}
+
+/// The highest possible degree that is at most half of the whole.
+fn highest_lower(possible: &[bool]) -> usize {
+    possible[..possible.len().div_ceil(2)].iter().rposition(|&allowed| allowed).unwrap_or(0)
 }
 
 /// A lifted modular factor.
@@ -113,9 +119,10 @@ fn recombine(mut poly: UPoly, split: DegreeSplit, possible: &[bool]) -> Limited<
     // cofactors, only the lower one is ever multiplied out.
     let norm_bits = poly.coefficient_bits() + u64::from(poly.degree().ilog2()) / 2 + 1;
     let trace_bits = norm_bits + u64::from(poly.degree().ilog2()) + 1;
-    let highest = (1..=poly.degree() / 2).rfind(|&degree| possible[degree]).unwrap_or(0);
     let modular = split.factors()?;
-    let bits = (norm_bits + highest as u64).max(trace_bits + modular.len().min(40) as u64) + 1;
+    let bits = (norm_bits + highest_lower(possible) as u64)
+        .max(trace_bits + modular.len().min(40) as u64)
+        + 1;
     let (lifted, modulus) = hensel::lift(&poly, &modular, bits, ring)?;
     let local = |factor: UPoly| {
         let second = &factor.coefficients[factor.degree() - 1] * poly.leading_coefficient();

@@ -1,0 +1,106 @@
+//! Putting rational values in for variables, without fractions.
+//!
+//! A variable of degree `d` with value `n / q` turns each `x^e` into `n^e * q^(d-e)`. With few
+//! variables those are tabulated, and since neighbouring terms agree in their highest variables, so
+//! do the first factors of their products. With many, each term visits only its own variables, and
+//! divides their denominators out of the common one.
+
+use super::{Monomial, Poly, Power, Term, Var};
+use crate::budget::{Budget, Limited};
+use crate::num::{Int, Rational};
+
+impl Poly {
+    /// Puts in the values that `value` gives, and clears denominators: the result is the true one
+    /// times the positive integer returned beside it.
+    pub fn specialize<'a>(
+        &self,
+        value: impl Fn(Var) -> Option<&'a Rational>,
+        budget: &Budget,
+    ) -> Limited<(Poly, Int)> {
+        let mut assigned = self.degrees();
+        assigned.retain(|degree| value(degree.var).is_some());
+        let assigned = assigned.iter().filter_map(|&degree| Some((degree, value(degree.var)?)));
+        let (mut scale, mut entries) = (Int::ONE, 0);
+        for (degree, value) in assigned.clone() {
+            entries += degree.exponent as usize + 1;
+            if !value.is_integer() {
+                scale *= &value.denom().pow(degree.exponent);
+                budget.tick(1)?;
+            }
+        }
+        let tabulate = 2 * entries <= self.terms.len() && assigned.clone().count() <= 6;
+        let mut tables = tabulate.then(|| Tables::new(assigned.rev(), budget)).transpose()?;
+        let mut terms: Vec<Term> = Vec::new();
+        for Term { coefficient, monomial } in &self.terms {
+            budget.tick(4 + 2 * monomial.powers().len())?;
+            let values = monomial.powers().iter().filter_map(|p| Some((value(p.var)?, p.exponent)));
+            if values.clone().any(|(value, _)| value.is_zero()) {
+                continue;
+            }
+            let product = match &mut tables {
+                Some(tables) => coefficient * tables.weight(monomial),
+                None => {
+                    let (mut product, mut denom) = (coefficient.clone(), Int::ONE);
+                    for (value, exponent) in values {
+                        product *= &value.numer().pow(exponent);
+                        denom *= &value.denom().pow(exponent);
+                    }
+                    if scale.is_one() { product } else { product * (&scale / &denom) }
+                }
+            };
+            let monomial = monomial.restricted(|var| value(var).is_none());
+            match terms.last_mut() {
+                Some(last) if last.monomial == monomial => last.coefficient += &product,
+                _ => terms.push(Term { coefficient: product, monomial }),
+            }
+        }
+        Ok((Poly::from_terms(terms), scale))
+    }
+
+    /// The exact value where every variable is rational.
+    pub fn evaluate<'a>(
+        &self,
+        value: impl Fn(Var) -> &'a Rational,
+        budget: &Budget,
+    ) -> Limited<Rational> {
+        let (constant, scale) = self.specialize(|var| Some(value(var)), budget)?;
+        Ok(Rational::new(constant.constant_term(), scale))
+    }
+}
+
+struct Tables {
+    /// For each variable, the highest first, what each of its powers turns into.
+    powers: Vec<(Var, Vec<Int>)>,
+    /// The last monomial's exponents, each with the product up to its variable.
+    prefixes: Vec<(u32, Int)>,
+}
+
+impl Tables {
+    fn new<'a>(
+        assigned: impl Iterator<Item = (Power, &'a Rational)>,
+        budget: &Budget,
+    ) -> Limited<Tables> {
+        let table = |(degree, value): (Power, &Rational)| {
+            let mut powers = vec![value.denom().pow(degree.exponent)];
+            for exponent in 0..degree.exponent as usize {
+                budget.tick(1)?;
+                powers.push(&powers[exponent] / value.denom() * value.numer());
+            }
+            Ok((degree.var, powers))
+        };
+        Ok(Tables { powers: assigned.map(table).collect::<Limited<_>>()?, prefixes: Vec::new() })
+    }
+
+    fn weight(&mut self, monomial: &Monomial) -> &Int {
+        static ONE: Int = Int::ONE;
+        for (level, (var, powers)) in self.powers.iter().enumerate() {
+            let exponent = monomial.degree(*var);
+            if self.prefixes.get(level).is_none_or(|prefix| prefix.0 != exponent) {
+                self.prefixes.truncate(level);
+                let before = self.prefixes.last().map_or(&ONE, |prefix| &prefix.1);
+                self.prefixes.push((exponent, before * &powers[exponent as usize]));
+            }
+        }
+        self.prefixes.last().map_or(&ONE, |prefix| &prefix.1)
+    }
+}
