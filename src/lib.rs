@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod budget;
+mod conflict;
 mod engine;
 mod error;
 mod formula;

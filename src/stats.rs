@@ -44,6 +44,10 @@ counters! {
     nlsat_full_projections = "nlsat.full-projections";
     nlsat_substitutions = "nlsat.substitutions";
     nlsat_forgotten = "nlsat.forgotten";
+    cad_samples = "cad.samples";
+    cad_projections = "cad.projections";
+    vs_nodes = "vs.nodes";
+    vs_substitutions = "vs.substitutions";
 }
 
 techniques! {

@@ -1,9 +1,13 @@
 //! The decision procedures, and the incomplete searches that often beat them.
 
+#[cfg(test)]
+pub mod agreement;
+pub mod cad;
 pub mod intervals;
 pub mod subtropical;
 #[cfg(test)]
 mod testing_searches;
+pub mod vs;
 
 use crate::budget::{Budget, Limited};
 use crate::formula::{Constraint, Lit, Model};
@@ -79,8 +83,8 @@ pub fn named(choice: EngineChoice) -> Option<Box<dyn Engine>> {
     match choice {
         EngineChoice::Auto => None,
         EngineChoice::Nlsat => None,
-        EngineChoice::Cad => None,
-        EngineChoice::Vs => None,
+        EngineChoice::Cad => Some(Box::<cad::Cad>::default()),
+        EngineChoice::Vs => Some(Box::<vs::Vs>::default()),
         EngineChoice::Eigen => None,
         EngineChoice::Irisc => None,
     }
