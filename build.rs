@@ -1,1 +1,62 @@
-fn main() {}
+//! Generates the C header into the build folder and, for the command, compiles the CaDiCaL glue.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+fn main() {
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    generate_header(&out);
+    #[cfg(feature = "cli")]
+    compile_glue(&out);
+    // The tests compile C programs for the same target.
+    println!("cargo::rustc-env=REALPROP_TARGET={}", env::var("TARGET").expect("cargo sets TARGET"));
+}
+
+fn generate_header(out: &Path) {
+    println!("cargo::rerun-if-changed=src/capi");
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    let config = cbindgen::Config::from_file("cbindgen.toml").expect("cbindgen.toml is valid");
+    match cbindgen::Builder::new().with_config(config).with_src("src/capi/mod.rs").generate() {
+        Ok(header) => drop(header.write_to_file(out.join("realprop.h"))),
+        // The compiler has the better message for this.
+        Err(cbindgen::Error::ParseSyntaxError { .. }) => {}
+        Err(error) => panic!("cannot generate realprop.h: {error}"),
+    }
+}
+
+/// Only the command names the resulting archive, so the libraries hold no C++.
+#[cfg(feature = "cli")]
+fn compile_glue(out: &Path) {
+    const GLUE: &str = "src/bin/realprop/backend/glue.cpp";
+    println!("cargo::rerun-if-changed={GLUE}");
+    println!("cargo::rerun-if-changed=include/realprop_cadical.hpp");
+
+    let (bridge, sources) = env::vars_os()
+        .filter(|(name, _)| name.to_string_lossy().starts_with("DEP_CADICAL_CXXBRIDGE_DIR"))
+        .map(|(_, folder)| PathBuf::from(folder))
+        .find_map(|folder| cadical_sources(&folder).map(|sources| (folder, sources)))
+        .expect("cadical-sys exports its sources");
+    let archives = bridge.ancestors().nth(2).expect("the bridge is inside that crate's OUT_DIR");
+    println!("cargo::rustc-env=REALPROP_CADICAL_INCLUDE={}", sources.display());
+    println!("cargo::rustc-env=REALPROP_CADICAL_LIB={}", archives.display());
+
+    cc::Build::new()
+        .cpp(true)
+        .std("c++11")
+        .includes([out, Path::new("include"), &sources])
+        .file(GLUE)
+        .cargo_metadata(false)
+        .compile("realprop_glue");
+    println!("cargo::rustc-link-search=native={}", out.display());
+}
+
+/// The bridge holds a relative link to the crate, which dangles once the build folder has moved to
+/// another depth. What follows the link's `..` still names the crate from some ancestor.
+#[cfg(feature = "cli")]
+fn cadical_sources(bridge: &Path) -> Option<PathBuf> {
+    let link = bridge.join("cadical-sys");
+    let target = link.read_link().unwrap_or_default();
+    let descent: PathBuf = target.iter().skip_while(|&part| part == "..").collect();
+    let crates = [link].into_iter().chain(bridge.ancestors().map(|above| above.join(&descent)));
+    crates.map(|root| root.join("cadical/src")).find(|folder| folder.join("cadical.hpp").exists())
+}

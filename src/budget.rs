@@ -95,6 +95,16 @@ impl Budget {
         self.stopped.set(None);
     }
 
+    /// Runs `work` under `limits` of its own, and then goes back to those of the running check.
+    pub fn aside<T>(&mut self, limits: Limits, work: impl FnOnce(&Budget) -> T) -> T {
+        let mut own = Budget { interrupt: self.interrupt_flag(), ..Budget::default() };
+        own.terminate.swap(&self.terminate);
+        own.start(limits);
+        let result = work(&own);
+        own.terminate.swap(&self.terminate);
+        result
+    }
+
     /// Call on entry from the host: other handles' arithmetic on this thread is not ours to pay.
     pub fn resume(&self) {
         ARITHMETIC.set(0);

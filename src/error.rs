@@ -29,4 +29,24 @@ pub enum Error {
     /// No option has this name, or it does not take this value.
     #[error("{0}")]
     InvalidOption(String),
+    /// A constraint or a number is not well formed.
+    #[error("column {column}: {message}")]
+    Syntax {
+        /// The place, in characters from 1.
+        column: usize,
+        /// What is wrong there.
+        message: String,
+    },
+    /// A term is past a limit on degree, size or digits.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The term was released, or never made.
+    #[error("there is no term {0}; it was released, or never made")]
+    UnknownTerm(i64),
+    /// No real variable has this name.
+    #[error("there is no real variable '{0}'")]
+    UnknownName(String),
+    /// A limit or an interrupt ended the work on a value.
+    #[error("stopped early: {0}")]
+    Stopped(&'static str),
 }

@@ -37,7 +37,11 @@ macro_rules! choices {
     ($(#[$doc:meta])* $type:ident { $first:ident = $first_name:literal $(, $variant:ident = $name:literal)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum $type { $first $(, $variant)* }
+        pub enum $type {
+            #[doc = concat!("The value `", $first_name, "`.")]
+            $first,
+            $(#[doc = concat!("The value `", $name, "`.")] $variant,)*
+        }
 
         impl Setting for $type {
             const VALUES: &'static str = concat!($first_name $(, ", ", $name)*);

@@ -1,1 +1,71 @@
-fn main() {}
+//! The command: an SMT-LIB front end for CaDiCaL, with realprop as its external propagator.
+//!
+//! It is a host like any other, and reaches the library only through the C ABI. A script is read
+//! (`syntax`), typed (`logic`), turned into clauses and atoms (`encode`) and solved (`backend`);
+//! `script` runs the commands.
+
+#![deny(unsafe_code)]
+
+mod args;
+#[allow(unsafe_code)]
+mod backend;
+mod encode;
+mod failure;
+mod logic;
+mod script;
+mod syntax;
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::Args;
+use failure::{Failure, Outcome};
+use script::Script;
+use syntax::Reader;
+
+fn main() -> ExitCode {
+    let result = match Args::try_parse() {
+        Ok(args) => run(&args),
+        Err(error) => error.print().map(|()| !error.use_stderr()).map_err(Failure::from),
+    };
+    if let Err(failure) = &result {
+        note(format_args!("realprop: {failure}"));
+    }
+    if matches!(result, Ok(true)) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Tells whether every command ran.
+fn run(args: &Args) -> Outcome<bool> {
+    if args.list_options {
+        return list_options().map(|()| true);
+    }
+    let mut script = Script::new(args.settings()?)?;
+    let clean = script.run(Reader::new(open(args)?)?);
+    // The system takes the memory back faster than we can.
+    std::mem::forget(script);
+    clean
+}
+
+fn open(args: &Args) -> Outcome<Box<dyn Read>> {
+    let Some(path) = args.file.as_ref().filter(|path| path.as_os_str() != "-") else {
+        return Ok(Box::new(io::stdin()));
+    };
+    let file =
+        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    Ok(Box::new(file.map_err(|error| format!("cannot read {}: {error}", path.display()))?))
+}
+
+fn list_options() -> Outcome<()> {
+    for [name, values, default, help] in backend::Theory::new()?.options()? {
+        writeln!(io::stdout(), "{name}={default}  ({values})\n    {help}")?;
+    }
+    Ok(())
+}
+
+/// Writes a line to standard error. If that is closed, the run goes on without it.
+fn note(line: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}

@@ -1,0 +1,90 @@
+//! The IPASIR-UP callbacks, and the optional help that a host can give.
+
+use super::Solver;
+use crate::error::Error;
+use crate::propagator::ModelCheck;
+
+/// Inside a host's CDCL search. These callbacks ignore the pushed literals, and [`Solver::check`]
+/// ignores the host's trail.
+impl Solver {
+    /// Gives the solver a copy of one of the host's clauses. A host that shares one must share all,
+    /// report the assignments of all their variables, and call [`Solver::begin_solve`]. The clauses
+    /// that it gets back are then implied by its formula, not by the theory alone.
+    pub fn share_clause(&mut self, lits: &[i32]) -> Result<(), Error> {
+        self.propagator.share_clause(lits)
+    }
+
+    /// The host is about to solve under `assumptions`. Limits then cover that whole solve, and an
+    /// earlier giving up is forgotten. Without this call, each model check has limits of its own.
+    pub fn begin_solve(&mut self, assumptions: &[i32]) -> Result<(), Error> {
+        self.propagator.begin_solve(assumptions)
+    }
+
+    /// The host has made these literals true. Those of unknown variables are ignored.
+    pub fn notify_assignment(&mut self, lits: &[i32]) -> Result<(), Error> {
+        self.propagator.notify_assignment(lits)
+    }
+
+    /// The host has opened a decision level.
+    pub fn notify_new_decision_level(&mut self) {
+        self.propagator.notify_new_decision_level();
+    }
+
+    /// The host has undone everything above `level`.
+    pub fn notify_backtrack(&mut self, level: usize) -> Result<(), Error> {
+        self.propagator.notify_backtrack(level)
+    }
+
+    /// Judges the host's full assignment.
+    pub fn check_model(&mut self, model: &[i32]) -> Result<ModelCheck, Error> {
+        self.propagator.check_model(model)
+    }
+
+    /// An unassigned literal for the host to decide.
+    pub fn decide(&mut self) -> Option<i32> {
+        self.propagator.decide()
+    }
+
+    /// Ask after [`Solver::decide`] gave nothing: true, once, if the host should backtrack to
+    /// level 0. A host may ignore it.
+    pub fn take_restart_request(&mut self) -> bool {
+        self.propagator.take_restart_request()
+    }
+
+    /// A literal that the assignment implies.
+    pub fn propagate(&mut self) -> Option<i32> {
+        self.propagator.propagate()
+    }
+
+    /// The next literal of the clause that is the reason for `propagated`, and `None` at its end.
+    pub fn next_reason_lit(&mut self, propagated: i32) -> Result<Option<i32>, Error> {
+        self.propagator.next_reason_lit(propagated)
+    }
+
+    /// `Some` if a clause is waiting, with whether the host may forget it later.
+    pub fn has_clause(&mut self) -> Option<bool> {
+        self.propagator.has_clause()
+    }
+
+    /// The next literal of the waiting clause, and `None` at its end.
+    pub fn next_clause_lit(&mut self) -> Result<Option<i32>, Error> {
+        self.propagator.next_clause_lit()
+    }
+
+    /// With the option `fresh-vars`, ask after [`Solver::propagate`], [`Solver::decide`] and
+    /// [`Solver::check_model`], and supply that many variables before taking clauses.
+    pub fn fresh_vars_wanted(&self) -> usize {
+        self.propagator.fresh_vars_wanted()
+    }
+
+    /// Hands over a variable that the host has not used, and whose assignments it will report.
+    pub fn supply_fresh_var(&mut self, var: i32) -> Result<(), Error> {
+        self.propagator.supply_fresh_var(var)
+    }
+
+    /// Looks at the limits, and tells whether this solve has given up, which [`Solver::answer`]
+    /// then explains. For the host's terminator.
+    pub fn gave_up(&mut self) -> bool {
+        self.propagator.gave_up()
+    }
+}

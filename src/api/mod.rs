@@ -1,0 +1,266 @@
+//! The safe public face of the library: names, terms and values around one propagator.
+
+mod callbacks;
+mod expansion;
+mod number;
+mod parser;
+mod terms;
+mod value;
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashMap;
+
+pub use terms::Term;
+pub use value::{Notation, Value};
+
+use crate::budget::Stop;
+use crate::error::Error;
+use crate::formula::Constraint;
+use crate::num::Signs;
+use crate::options::ConflictSize;
+use crate::poly::{Poly, Var};
+use crate::propagator::Propagator;
+use crate::solver::{Status, Unknown};
+use terms::Terms;
+
+/// How a term compares with zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `<`
+    Lt,
+    /// `<=`
+    Le,
+    /// `=`
+    Eq,
+    /// `!=`
+    Ne,
+    /// `>=`
+    Ge,
+    /// `>`
+    Gt,
+}
+
+impl Relation {
+    fn signs(self) -> Signs {
+        match self {
+            Relation::Lt => Signs::LT,
+            Relation::Le => Signs::LE,
+            Relation::Eq => Signs::EQ,
+            Relation::Ne => Signs::NE,
+            Relation::Ge => Signs::GE,
+            Relation::Gt => Signs::GT,
+        }
+    }
+}
+
+/// The result of a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// There is a model: see [`Solver::value`].
+    Sat,
+    /// There is none: see [`Solver::conflict`].
+    Unsat,
+    /// The check ended early.
+    Unknown(Reason),
+}
+
+/// Why a check has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The option `timeout-ms`.
+    Timeout,
+    /// The option `tick-limit`.
+    Ticks,
+    /// The option `memory-mb`.
+    Memory,
+    /// An [`Interrupter`] or the terminate callback.
+    Interrupted,
+    /// The problem is outside the class of the chosen engine, as the text explains.
+    Incomplete(&'static str),
+}
+
+impl Reason {
+    fn of(stop: Stop) -> Reason {
+        match stop {
+            Stop::Time => Reason::Timeout,
+            Stop::Ticks | Stop::Slice => Reason::Ticks,
+            Stop::Memory => Reason::Memory,
+            Stop::Interrupted => Reason::Interrupted,
+        }
+    }
+
+    fn text(self) -> &'static str {
+        match self {
+            Reason::Timeout => "the time limit was reached",
+            Reason::Ticks => "the tick limit was reached",
+            Reason::Memory => "the memory limit was reached",
+            Reason::Interrupted => "interrupted",
+            Reason::Incomplete(why) => why,
+        }
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.text())
+    }
+}
+
+/// Ends a solver's check from another thread or from a signal handler.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Ends the running check, or else the next one.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The real variables, of which some have names.
+#[derive(Default)]
+struct Variables {
+    count: usize,
+    named: FxHashMap<Box<str>, Var>,
+}
+
+impl Variables {
+    fn unnamed(&mut self) -> Var {
+        self.count += 1;
+        Var::from_index(self.count - 1)
+    }
+
+    fn by_name(&mut self, name: &str) -> Var {
+        self.named.get(name).copied().unwrap_or_else(|| {
+            let var = self.unnamed();
+            self.named.insert(name.into(), var);
+            var
+        })
+    }
+}
+
+/// Decides polynomial constraints over the reals. Solvers share no state, and a call that returns
+/// an error has changed nothing.
+#[derive(Default)]
+pub struct Solver {
+    propagator: Propagator,
+    variables: Variables,
+    terms: Terms,
+}
+
+/// Settings and statistics.
+impl Solver {
+    /// A solver with no constraints, and every option at its default.
+    pub fn new() -> Solver {
+        Solver::default()
+    }
+
+    /// Sets one of the [`crate::OPTIONS`].
+    pub fn set_option(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        self.propagator.stack.set_option(name, value)
+    }
+
+    /// `terminate` is asked often during a check, and ends it by returning true.
+    pub fn set_terminate(&mut self, terminate: Option<Box<dyn FnMut() -> bool + Send>>) {
+        self.propagator.stack.resources.budget.set_terminate(terminate);
+    }
+
+    /// A way to end this solver's checks from elsewhere.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.propagator.stack.resources.budget.interrupt_flag())
+    }
+
+    /// Every statistic with its name. Which ones exist may change between versions.
+    pub fn statistics(&self) -> Vec<(String, u64)> {
+        self.propagator.stack.resources.stats.entries()
+    }
+
+    /// The name of the technique that settled the last check.
+    pub fn decided_by(&self) -> Option<&'static str> {
+        self.propagator.stack.resources.stats.decided_by.map(|technique| technique.name())
+    }
+}
+
+/// Atoms.
+impl Solver {
+    /// The host's variable `var`, which is positive, now stands for `term relation 0`. Allowed at
+    /// any time, and saying the same again is no error.
+    pub fn define(&mut self, var: i32, term: Term, relation: Relation) -> Result<(), Error> {
+        let poly = self.terms.expand(term)?.numer.clone();
+        let constraint = self.constraint(poly, relation);
+        self.propagator.define(var, constraint)
+    }
+
+    /// As [`Solver::define`], from a text such as `x^2 + (3/4)*x*y <= 1.5`. Real variables come
+    /// into being by name.
+    pub fn define_parsed(&mut self, var: i32, constraint: &str) -> Result<(), Error> {
+        let parsed = parser::parse(constraint, &self.variables)?;
+        let constraint = self.constraint(parsed.poly, parsed.relation);
+        self.propagator.define(var, constraint)?;
+        for name in parsed.new_names {
+            self.variables.by_name(name);
+        }
+        Ok(())
+    }
+
+    /// A literal that already stands for `term relation 0`, in this or a negated or scaled form.
+    pub fn find(&mut self, term: Term, relation: Relation) -> Result<Option<i32>, Error> {
+        let poly = self.terms.expand(term)?.numer.clone();
+        let constraint = self.constraint(poly, relation);
+        Ok(self.propagator.stack.find(&constraint))
+    }
+
+    fn constraint(&mut self, poly: Poly, relation: Relation) -> Constraint {
+        Constraint::new(poly, relation.signs(), &mut self.propagator.stack.resources.store)
+    }
+}
+
+/// The assertion stack.
+impl Solver {
+    /// Asserts a defined variable's constraint or, for a negative literal, its negation.
+    pub fn push(&mut self, lit: i32) -> Result<(), Error> {
+        self.propagator.stack.push(lit)
+    }
+
+    /// Undoes the last `count` pushes.
+    pub fn pop(&mut self, count: usize) -> Result<(), Error> {
+        self.propagator.stack.pop(count)
+    }
+
+    /// The number of literals on the stack.
+    pub fn depth(&self) -> usize {
+        self.propagator.stack.depth()
+    }
+
+    /// Decides the conjunction of the pushed literals.
+    pub fn check(&mut self) -> Answer {
+        answer_of(self.propagator.stack.check())
+    }
+
+    /// The result of the last check or model check, unless a push or a pop came after it.
+    pub fn answer(&self) -> Option<Answer> {
+        self.propagator.stack.status().map(answer_of)
+    }
+
+    /// After [`Answer::Unsat`]: literals, as they were pushed, that contradict each other, and the
+    /// promise that their number keeps. A limit may leave that below the option `conflict`.
+    pub fn conflict(&self) -> Result<(&[i32], ConflictSize), Error> {
+        match self.propagator.stack.status() {
+            Some(Status::Unsat(lits, size)) => Ok((lits, *size)),
+            _ => Err(Error::WrongState("there is a conflict only right after an unsat check")),
+        }
+    }
+}
+
+fn answer_of(status: &Status) -> Answer {
+    match *status {
+        Status::Sat(_) => Answer::Sat,
+        Status::Unsat(..) => Answer::Unsat,
+        Status::Unknown(Unknown::Stopped(stop)) => Answer::Unknown(Reason::of(stop)),
+        Status::Unknown(Unknown::Outside(why)) => Answer::Unknown(Reason::Incomplete(why)),
+    }
+}

@@ -1,0 +1,258 @@
+//! Terms: numbered polynomials that a host builds from smaller ones.
+//!
+//! Most are expanded at once. A sum of large operands is only noted down, because copying them at
+//! every level of a deep nest would take quadratic time. When its polynomial is needed, weights
+//! flow down through the noted sums, each of which is visited once however often it is shared.
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
+use super::expansion::{Expansion, Work};
+use super::{Solver, number};
+use crate::budget::Budget;
+use crate::error::Error;
+use crate::num::Rational;
+
+/// A sum is expanded at once if that copies at most this many monomials for each operand.
+const EAGER_MONOMIALS: usize = 8;
+
+/// A polynomial with rational coefficients, which belongs to the solver that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term(pub(crate) i64);
+
+enum Form {
+    Expanded(Expansion),
+    /// Weighted operands, all older than this term.
+    Sum(Vec<(Rational, Term)>),
+}
+
+struct Node {
+    form: Form,
+    /// The host has not released it.
+    held: bool,
+    /// How often noted sums name it.
+    uses: usize,
+}
+
+#[derive(Default)]
+pub struct Terms {
+    nodes: FxHashMap<Term, Node>,
+    /// Numbers are never used twice, so a released term cannot pass for another.
+    last: i64,
+    /// Has no limits: expansions are priced beforehand.
+    budget: Budget,
+}
+
+impl Terms {
+    pub fn add(&mut self, expansion: Expansion) -> Term {
+        self.insert(Form::Expanded(expansion))
+    }
+
+    fn insert(&mut self, form: Form) -> Term {
+        self.last += 1;
+        self.nodes.insert(Term(self.last), Node { form, held: true, uses: 0 });
+        Term(self.last)
+    }
+
+    fn form(&self, term: Term) -> Result<&Form, Error> {
+        let node = self.nodes.get(&term).filter(|node| node.held);
+        node.map(|node| &node.form).ok_or(Error::UnknownTerm(term.0))
+    }
+
+    fn node(&mut self, term: Term) -> &mut Node {
+        self.nodes.get_mut(&term).expect("a term in use is kept")
+    }
+
+    fn expanded(&self, term: Term) -> Option<&Expansion> {
+        match &self.nodes[&term].form {
+            Form::Expanded(expansion) => Some(expansion),
+            Form::Sum(_) => None,
+        }
+    }
+
+    pub fn combination(&mut self, operands: Vec<(Rational, Term)>) -> Result<Term, Error> {
+        let mut size = 0usize;
+        for (_, term) in &operands {
+            size = size.saturating_add(match self.form(*term)? {
+                Form::Expanded(expansion) => expansion.len(),
+                Form::Sum(_) => usize::MAX,
+            });
+        }
+        if size <= EAGER_MONOMIALS * operands.len() {
+            let parts = operands.into_iter().filter_map(|(w, t)| Some((w, self.expanded(t)?)));
+            let sum = Expansion::combination(&parts.collect::<Vec<_>>(), &mut Work::default())?;
+            return Ok(self.add(sum));
+        }
+        operands.iter().for_each(|(_, term)| self.node(*term).uses += 1);
+        Ok(self.insert(Form::Sum(operands)))
+    }
+
+    pub fn expand(&mut self, term: Term) -> Result<&Expansion, Error> {
+        if let Form::Sum(_) = self.form(term)? {
+            let expanded = Form::Expanded(self.flatten(term)?);
+            let noted = std::mem::replace(&mut self.node(term).form, expanded);
+            self.discard(noted);
+        }
+        Ok(self.expanded(term).expect("it has just been expanded"))
+    }
+
+    fn flatten(&self, root: Term) -> Result<Expansion, Error> {
+        let (mut parts, work) = (Vec::new(), &mut Work::default());
+        let mut weights = BTreeMap::from([(root, Rational::ONE)]);
+        while let Some((term, weight)) = weights.pop_last() {
+            match &self.nodes[&term].form {
+                Form::Expanded(expansion) => parts.push((weight, expansion)),
+                Form::Sum(operands) => {
+                    for (factor, operand) in operands {
+                        work.spend(1, weight.bits(), factor.bits())?;
+                        *weights.entry(*operand).or_default() += &(&weight * factor);
+                    }
+                }
+            }
+        }
+        Expansion::combination(&parts, work)
+    }
+
+    /// Lets go of a form's operands, and drops those that nothing else keeps.
+    fn discard(&mut self, form: Form) {
+        let Form::Sum(mut operands) = form else { return };
+        while let Some((_, term)) = operands.pop() {
+            self.node(term).uses -= 1;
+            if let Some(Form::Sum(more)) = self.remove_if_unused(term) {
+                operands.extend(more);
+            }
+        }
+    }
+
+    fn remove_if_unused(&mut self, term: Term) -> Option<Form> {
+        let node = self.node(term);
+        if node.held || node.uses > 0 { None } else { Some(self.nodes.remove(&term)?.form) }
+    }
+
+    pub fn release(&mut self, term: Term) -> Result<(), Error> {
+        self.form(term)?;
+        self.node(term).held = false;
+        if let Some(form) = self.remove_if_unused(term) {
+            self.discard(form);
+        }
+        Ok(())
+    }
+
+    pub fn sum(&mut self, terms: &[Term]) -> Result<Term, Error> {
+        self.combination(terms.iter().map(|&term| (Rational::ONE, term)).collect())
+    }
+
+    pub fn sub(&mut self, left: Term, right: Term) -> Result<Term, Error> {
+        self.combination(vec![(Rational::ONE, left), (-Rational::ONE, right)])
+    }
+
+    pub fn neg(&mut self, term: Term) -> Result<Term, Error> {
+        self.combination(vec![(-Rational::ONE, term)])
+    }
+
+    pub fn product(&mut self, terms: &[Term]) -> Result<Term, Error> {
+        let (mut weight, mut factors, work) = (Rational::ONE, Vec::new(), &mut Work::default());
+        for &term in terms {
+            self.form(term)?;
+            match self.expanded(term).and_then(Expansion::as_constant) {
+                Some(constant) => {
+                    work.spend(1, weight.bits(), constant.bits())?;
+                    weight *= &constant;
+                }
+                None => factors.push(term),
+            }
+        }
+        if let [factor] = factors[..] {
+            return self.combination(vec![(weight, factor)]);
+        }
+        let mut product = Expansion::constant(&weight)?;
+        for factor in factors {
+            self.expand(factor)?;
+            let factor = self.expanded(factor).expect("it has just been expanded");
+            product = product.mul(factor, work, &self.budget)?;
+        }
+        Ok(self.add(product))
+    }
+
+    pub fn div(&mut self, dividend: Term, divisor: Term) -> Result<Term, Error> {
+        let refusal = || Error::InvalidArgument("a divisor must be a constant other than 0".into());
+        let divisor = self.expand(divisor)?.as_constant().filter(|value| !value.is_zero());
+        self.combination(vec![(divisor.ok_or_else(refusal)?.recip(), dividend)])
+    }
+
+    pub fn pow(&mut self, base: Term, exponent: u32) -> Result<Term, Error> {
+        let power = self.expand(base)?.clone().pow(exponent, &self.budget)?;
+        Ok(self.add(power))
+    }
+}
+
+/// Terms. Each lives until it is released, and atoms and larger terms do not need it to. A term past
+/// the limits on size is refused by the call that makes it or by the first that needs it expanded.
+impl Solver {
+    /// The real variable with this name, which comes into being if it is new.
+    pub fn var(&mut self, name: &str) -> Term {
+        self.terms.add(Expansion::var(self.variables.by_name(name)))
+    }
+
+    /// A new real variable without a name.
+    pub fn new_var(&mut self) -> Term {
+        self.terms.add(Expansion::var(self.variables.unnamed()))
+    }
+
+    /// A rational constant.
+    pub fn constant(&mut self, value: &BigRational) -> Result<Term, Error> {
+        Ok(self.terms.add(Expansion::constant(&number::import(value)?)?))
+    }
+
+    /// A rational constant from a text such as `-12`, `3/4`, `0.75` or `1e-3`.
+    pub fn number(&mut self, text: &str) -> Result<Term, Error> {
+        Ok(self.terms.add(Expansion::constant(&number::parse(text)?)?))
+    }
+
+    /// The sum of any number of terms.
+    pub fn sum(&mut self, terms: &[Term]) -> Result<Term, Error> {
+        self.terms.sum(terms)
+    }
+
+    /// The product of any number of terms.
+    pub fn product(&mut self, terms: &[Term]) -> Result<Term, Error> {
+        self.terms.product(terms)
+    }
+
+    /// `left - right`.
+    pub fn sub(&mut self, left: Term, right: Term) -> Result<Term, Error> {
+        self.terms.sub(left, right)
+    }
+
+    /// `-term`.
+    pub fn neg(&mut self, term: Term) -> Result<Term, Error> {
+        self.terms.neg(term)
+    }
+
+    /// `dividend / divisor`, where the divisor is a constant other than zero.
+    pub fn div(&mut self, dividend: Term, divisor: Term) -> Result<Term, Error> {
+        self.terms.div(dividend, divisor)
+    }
+
+    /// `base ^ exponent`, which is 1 for the exponent 0.
+    pub fn pow(&mut self, base: Term, exponent: u32) -> Result<Term, Error> {
+        self.terms.pow(base, exponent)
+    }
+
+    /// The term's value, if it expands to a constant.
+    pub fn as_constant(&mut self, term: Term) -> Result<Option<BigRational>, Error> {
+        Ok(self.terms.expand(term)?.as_constant().as_ref().map(number::export))
+    }
+
+    /// Gives up a term.
+    pub fn release(&mut self, term: Term) -> Result<(), Error> {
+        self.terms.release(term)
+    }
+
+    /// Gives up every term.
+    pub fn release_all(&mut self) {
+        self.terms.nodes = FxHashMap::default();
+    }
+}

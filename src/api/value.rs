@@ -1,0 +1,231 @@
+//! Model values: one type for rational and irrational numbers, and its SMT-LIB notations.
+
+use std::cmp::Ordering;
+use std::sync::OnceLock;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::expansion::{Expansion, check_bits};
+use super::{Reason, Solver, Term, number};
+use crate::budget::{Budget, Limited};
+use crate::error::Error;
+use crate::num::{Int, Rational};
+use crate::poly::{Poly, UPoly, Var};
+use crate::real::{Point, Real};
+use crate::solver::Status;
+
+/// The significant digits of [`Notation::Decimal`].
+const DECIMAL_DIGITS: i64 = 20;
+
+/// How to write an irrational number. Rationals are always written exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notation {
+    /// `(root-obj (+ (^ x 2) (- 2)) 2)`, which counts real roots from 1.
+    RootObject,
+    /// `(root-of-with-interval (coeffs (- 2) 0 1) 1.0 2.0)`, whose endpoints are not roots.
+    RootWithInterval,
+    /// An approximation with at least 20 significant digits.
+    Decimal,
+}
+
+/// An exact real algebraic number, which outlives the model that it came from.
+///
+/// Questions about it may need algebra, so each takes the solver whose limits it runs under.
+#[derive(Clone, Debug)]
+pub struct Value {
+    real: Real,
+    /// The minimal polynomial and the index among its real roots, which only some callers pay for.
+    minimal: OnceLock<(Vec<Int>, usize)>,
+}
+
+impl Value {
+    /// How it compares with zero.
+    pub fn sign(&self, solver: &mut Solver) -> Result<Ordering, Error> {
+        Ok(solver.limited(|budget| self.real.sign(budget))?.ordering())
+    }
+
+    /// A double within a few units in the last place, if the range of doubles allows.
+    pub fn to_f64(&self, solver: &mut Solver) -> Result<f64, Error> {
+        Ok(solver.limited(|budget| self.approximation(60, budget))?.to_f64())
+    }
+
+    /// A lower and an upper bound that agree in `bits` leading bits.
+    pub fn bounds(&self, bits: u32, solver: &mut Solver) -> Result<[BigRational; 2], Error> {
+        check_bits(bits.into())?;
+        let (low, high) = solver.limited(|budget| self.enclosure(bits.into(), budget))?;
+        Ok([number::export(&low), number::export(&high)])
+    }
+
+    /// The number itself, if it is rational.
+    pub fn to_rational(&self, solver: &mut Solver) -> Result<Option<BigRational>, Error> {
+        Ok(solver.limited(|budget| self.rational(budget))?.as_ref().map(number::export))
+    }
+
+    /// The coprime coefficients of its minimal polynomial, from the constant one up to the positive
+    /// leading one, and its place among the real roots of that polynomial, from 1 upwards.
+    pub fn minimal_polynomial(&self, solver: &mut Solver) -> Result<(Vec<BigInt>, usize), Error> {
+        let (coefficients, index) = solver.limited(|budget| self.minimal(budget))?;
+        Ok((coefficients.iter().map(|c| c.to_bigint().into_owned()).collect(), *index))
+    }
+
+    /// The number as an SMT-LIB term.
+    pub fn to_smtlib(&self, notation: Notation, solver: &mut Solver) -> Result<String, Error> {
+        solver.limited(|budget| {
+            if let Some(rational) = self.rational(budget)? {
+                return Ok(rational_term(&rational));
+            }
+            let (coefficients, index) = self.minimal(budget)?;
+            Ok(match notation {
+                Notation::RootObject => format!("(root-obj {} {index})", poly_term(coefficients)),
+                Notation::Decimal => decimal_term(&self.approximation(80, budget)?),
+                Notation::RootWithInterval => {
+                    let [low, high] = isolating_interval(coefficients, index - 1, budget)?;
+                    let coefficients: Vec<_> = coefficients.iter().map(integer_term).collect();
+                    let (low, high) = (rational_term(&low), rational_term(&high));
+                    format!(
+                        "(root-of-with-interval (coeffs {}) {low} {high})",
+                        coefficients.join(" ")
+                    )
+                }
+            })
+        })
+    }
+
+    /// Leading bits mean nothing for a root that is zero without our knowing, so that comes first.
+    fn enclosure(&self, bits: u64, budget: &Budget) -> Limited<(Rational, Rational)> {
+        if self.real.sign(budget)?.is_zero() {
+            return Ok((Rational::ZERO, Rational::ZERO));
+        }
+        self.real.bounds(bits, budget)
+    }
+
+    fn approximation(&self, bits: u64, budget: &Budget) -> Limited<Rational> {
+        let (low, high) = self.enclosure(bits, budget)?;
+        Ok(low.midpoint(&high))
+    }
+
+    fn minimal(&self, budget: &Budget) -> Limited<&(Vec<Int>, usize)> {
+        if let Some(known) = self.minimal.get() {
+            return Ok(known);
+        }
+        let (poly, index) = self.real.minimal_polynomial(budget)?;
+        Ok(self.minimal.get_or_init(|| (poly.coefficients().to_vec(), index + 1)))
+    }
+
+    fn rational(&self, budget: &Budget) -> Limited<Option<Rational>> {
+        let [constant, leading] = &self.minimal(budget)?.0[..] else { return Ok(None) };
+        Ok(Some(Rational::new(-constant, leading.clone())))
+    }
+}
+
+/// Simple rationals that part an irrational root from its neighbours.
+fn isolating_interval(
+    coefficients: &[Int],
+    index: usize,
+    budget: &Budget,
+) -> Limited<[Rational; 2]> {
+    let poly = UPoly::new(coefficients.to_vec()).to_sparse(Var(0));
+    let roots = Point::default().fiber(&poly, Var(0), budget)?.roots;
+    let below = index.checked_sub(1).map(|below| &roots[below]);
+    let (own, above) = (Some(&roots[index]), roots.get(index + 1));
+    Ok([Real::between(below, own, budget)?, Real::between(own, above, budget)?])
+}
+
+fn signed(negative: bool, magnitude: String) -> String {
+    if negative { format!("(- {magnitude})") } else { magnitude }
+}
+
+fn integer_term(value: &Int) -> String {
+    signed(value.is_negative(), value.abs().to_string())
+}
+
+fn rational_term(value: &Rational) -> String {
+    let (numer, denom) = (value.numer().abs(), value.denom());
+    let text =
+        if denom.is_one() { format!("{numer}.0") } else { format!("(/ {numer}.0 {denom}.0)") };
+    signed(value.numer().is_negative(), text)
+}
+
+fn decimal_term(value: &Rational) -> String {
+    let magnitude = value.numer().bits() as i64 - value.denom().bits() as i64;
+    let places = (DECIMAL_DIGITS + 1 - magnitude * 30_103 / 100_000).max(1) as usize;
+    let digits = (value.abs() * Rational::from(10).pow(places as u32)).floor().to_string();
+    let padded = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, fraction) = padded.split_at(padded.len() - places);
+    signed(value.numer().is_negative(), format!("{whole}.{fraction}"))
+}
+
+/// Needs two or more monomials.
+fn poly_term(coefficients: &[Int]) -> String {
+    let present = coefficients.iter().enumerate().rev().filter(|(_, c)| !c.is_zero());
+    let monomials = present.map(|(degree, coefficient)| {
+        let power = if degree == 1 { "x".into() } else { format!("(^ x {degree})") };
+        match degree {
+            0 => integer_term(coefficient),
+            _ if coefficient.is_one() => power,
+            _ => format!("(* {} {power})", integer_term(coefficient)),
+        }
+    });
+    format!("(+ {})", monomials.collect::<Vec<_>>().join(" "))
+}
+
+/// The model, after a check said [`super::Answer::Sat`] or a model check accepted.
+impl Solver {
+    /// The value of a term.
+    pub fn value(&mut self, term: Term) -> Result<Value, Error> {
+        let Expansion { numer, denom } = self.terms.expand(term)?.clone();
+        self.evaluate(numer, Poly::constant(denom))
+    }
+
+    /// The value of the real variable with this name.
+    pub fn value_of(&mut self, name: &str) -> Result<Value, Error> {
+        let var = self.variables.named.get(name).ok_or_else(|| Error::UnknownName(name.into()))?;
+        self.evaluate(Poly::var(*var), Poly::constant(1))
+    }
+
+    /// The value of `dividend / divisor`, where the divisor is not zero in the model.
+    pub fn quotient(&mut self, dividend: Term, divisor: Term) -> Result<Value, Error> {
+        let dividend = self.terms.expand(dividend)?.clone();
+        let divisor = self.terms.expand(divisor)?.clone();
+        self.evaluate(dividend.numer.scaled(&divisor.denom), divisor.numer.scaled(&dividend.denom))
+    }
+
+    fn evaluate(&mut self, numer: Poly, denom: Poly) -> Result<Value, Error> {
+        let Some(Status::Sat(model)) = self.propagator.stack.status() else {
+            return Err(Error::WrongState("there is a model only right after a sat check"));
+        };
+        // Renumbering the few variables at hand keeps the cost apart from the size of the model.
+        let mut vars = [numer.vars(), denom.vars()].concat();
+        vars.sort_unstable();
+        vars.dedup();
+        let mut point = Point::default();
+        for (index, &var) in vars.iter().enumerate() {
+            point.set(Var::from_index(index), model.get(var).cloned().unwrap_or(Real::ZERO));
+        }
+        let renumber = |var| Var::from_index(vars.partition_point(|&other| other < var));
+        let (numer, denom) = (numer.renamed(renumber), denom.renamed(renumber));
+        let real = self.limited(|budget| {
+            if numer == Poly::var(Var(0)) && denom == Poly::constant(1) {
+                return Ok(Some(point[Var(0)].clone()));
+            } else if point.sign(&denom, budget)?.is_zero() {
+                return Ok(None);
+            } else if point.sign(&numer, budget)?.is_zero() {
+                return Ok(Some(Real::ZERO));
+            }
+            let unknown = Var::from_index(vars.len());
+            let equation = Poly::var(unknown).mul(&denom, budget)? - &numer;
+            Ok(point.fiber(&equation, unknown, budget)?.roots.pop())
+        })?;
+        let by_zero = || Error::InvalidArgument("the divisor is zero in the model".into());
+        Ok(Value { real: real.ok_or_else(by_zero)?, minimal: OnceLock::new() })
+    }
+
+    /// Runs `work` under the user's limits, as if it were a check of its own.
+    fn limited<T>(&mut self, work: impl FnOnce(&Budget) -> Limited<T>) -> Result<T, Error> {
+        let resources = &mut self.propagator.stack.resources;
+        let result = resources.budget.aside(resources.options.limits(), work);
+        result.map_err(|stop| Error::Stopped(Reason::of(stop).text()))
+    }
+}

@@ -1,0 +1,137 @@
+//! The command line, and the settings that it and `set-option` make.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum};
+
+use crate::failure::Outcome;
+
+const EXAMPLES: &str = "\
+Examples:
+  realprop problem.smt2                    answer each (check-sat) in the file
+  realprop --model --timeout 10 a.smt2     print a model after sat; unknown after 10 s
+  realprop --engine cad --stats a.smt2     use one procedure, and show where the effort went
+  realprop --conflict minimum a.smt2       (get-unsat-core) gives a smallest core
+  echo '(declare-const x Real) (assert (= (* x x) 2)) (check-sat)' | realprop --model
+
+The exit status is 0 when every command ran, whatever the answer, and 1 after an error.
+Ctrl-C ends the running check with unknown.";
+
+/// Runs an SMT-LIB 2.6 script in QF_NRA or QF_LRA, exactly.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Args {
+    /// The script; standard input if absent or "-"
+    pub file: Option<PathBuf>,
+    /// Print the value of every declared constant after each sat
+    #[arg(long)]
+    model: bool,
+    /// How to print irrational values
+    #[arg(long, value_enum, default_value_t)]
+    notation: Notation,
+    /// The procedure that decides: auto, nlsat, cad, vs, eigen or irisc
+    #[arg(long, value_name = "E")]
+    engine: Option<String>,
+    /// The size of conflicts and unsat cores: small, minimal or minimum
+    #[arg(long, value_name = "C")]
+    conflict: Option<String>,
+    /// Answer unknown after this time in one check; 0 is no limit
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Set any option of the library; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    option: Vec<String>,
+    /// List the options of the library
+    #[arg(long)]
+    pub list_options: bool,
+    /// Print statistics to standard error after each check
+    #[arg(long)]
+    stats: bool,
+    /// Report progress on long checks to standard error
+    #[arg(long)]
+    verbose: bool,
+    /// Evaluate the assertions in the model before saying sat
+    #[arg(long)]
+    check_model: bool,
+    /// Do not give the library a copy of the clauses
+    #[arg(long)]
+    no_shared_clauses: bool,
+    /// Do not give the library fresh variables for new atoms
+    #[arg(long)]
+    no_fresh_vars: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds, such as 10 or 0.5")
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Notation {
+    /// (root-obj (+ (^ x 2) (- 2)) 2)
+    #[default]
+    RootObj,
+    /// (root-of-with-interval (coeffs (- 2) 0 1) 1.0 2.0)
+    Interval,
+    /// 1.414213562373095048801, an approximation
+    Decimal,
+}
+
+/// What a script starts with, and goes back to on `reset`.
+#[derive(Clone)]
+pub struct Settings {
+    /// The library's options, in the order in which they are to be set.
+    pub options: Vec<(String, String)>,
+    pub share_clauses: bool,
+    pub fresh_vars: bool,
+    pub verbose: bool,
+    pub print_models: bool,
+    pub print_stats: bool,
+    pub check_models: bool,
+    pub notation: Notation,
+}
+
+impl Args {
+    pub fn settings(&self) -> Outcome<Settings> {
+        let timeout = self.timeout.map(|time| time.as_nanos().div_ceil(1_000_000).min(1 << 62));
+        let flags = [
+            ("engine", self.engine.clone()),
+            ("conflict", self.conflict.clone()),
+            ("timeout-ms", timeout.map(|ms| ms.to_string())),
+        ];
+        let mut options: Vec<(String, String)> =
+            flags.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect();
+        for option in &self.option {
+            let malformed = || format!("--option takes NAME=VALUE, not '{option}'");
+            let (name, value) = option.split_once('=').ok_or_else(malformed)?;
+            options.push((name.into(), value.into()));
+        }
+        let mut settings = Settings {
+            options,
+            share_clauses: !self.no_shared_clauses,
+            fresh_vars: !self.no_fresh_vars,
+            verbose: self.verbose,
+            print_models: self.model,
+            print_stats: self.stats,
+            check_models: self.check_model,
+            notation: self.notation,
+        };
+        if let Some(value) = settings.option("fresh-vars") {
+            settings.fresh_vars &= value == "true";
+        }
+        Ok(settings)
+    }
+}
+
+impl Settings {
+    /// The value of one of the library's options, if the user has set it.
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options.iter().rfind(|option| option.0 == name).map(|option| option.1.as_str())
+    }
+
+    pub fn timeout(&self) -> Option<Duration> {
+        let ms = self.option("timeout-ms")?.parse().ok()?;
+        (ms > 0).then(|| Duration::from_millis(ms))
+    }
+}

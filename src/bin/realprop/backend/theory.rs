@@ -1,0 +1,235 @@
+//! A handle of the library. Each method is one or two calls of the C ABI.
+
+use std::cmp::Ordering;
+use std::ffi::{CStr, CString, c_char};
+use std::ptr;
+
+use realprop::capi::*;
+
+use crate::args::Notation;
+use crate::failure::Outcome;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(i32)]
+pub enum Relation {
+    Lt = REALPROP_LT,
+    Le = REALPROP_LE,
+    Eq = REALPROP_EQ,
+    Ge = REALPROP_GE,
+    Gt = REALPROP_GT,
+}
+
+impl Relation {
+    pub fn holds(self, sign: Ordering) -> bool {
+        match self {
+            Relation::Lt => sign.is_lt(),
+            Relation::Le => sign.is_le(),
+            Relation::Eq => sign.is_eq(),
+            Relation::Ge => sign.is_ge(),
+            Relation::Gt => sign.is_gt(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Term(pub(super) TermId);
+
+pub struct Theory {
+    pub(super) handle: *mut Handle,
+}
+
+impl Drop for Theory {
+    fn drop(&mut self) {
+        unsafe { realprop_free(self.handle) }
+    }
+}
+
+/// `text` is one that the library has just given.
+unsafe fn owned(text: *const c_char) -> String {
+    unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
+}
+
+fn c_text(text: &str) -> Outcome<CString> {
+    CString::new(text).map_err(|_| "a NUL character is not allowed here".into())
+}
+
+impl Theory {
+    pub fn new() -> Outcome<Theory> {
+        let handle = realprop_new();
+        if handle.is_null() { Err("cannot make a solver".into()) } else { Ok(Theory { handle }) }
+    }
+
+    pub(super) fn check<Code: Copy + Into<i64>>(&self, code: Code) -> Outcome<Code> {
+        if code.into() >= 0 {
+            return Ok(code);
+        }
+        Err(unsafe { owned(realprop_last_error(self.handle)) }.into())
+    }
+
+    /// Runs a call that gives a text if it returns 1.
+    fn optional_text(
+        &self,
+        call: impl FnOnce(*mut *const c_char) -> i32,
+    ) -> Outcome<Option<String>> {
+        let mut text = ptr::null();
+        Ok((self.check(call(&raw mut text))? == 1).then(|| unsafe { owned(text) }))
+    }
+
+    pub fn set_option(&self, name: &str, value: &str) -> Outcome<()> {
+        let (name, value) = (c_text(name)?, c_text(value)?);
+        self.check(unsafe { realprop_set_option(self.handle, name.as_ptr(), value.as_ptr()) })
+            .map(drop)
+    }
+
+    /// The name, values, default and help of each option.
+    pub fn options(&self) -> Outcome<Vec<[String; 4]>> {
+        let (mut options, mut texts) = (Vec::new(), [ptr::null(); 4]);
+        loop {
+            let [name, values, default, help] = &mut texts;
+            let index = options.len();
+            match self.check(unsafe {
+                realprop_option_info(self.handle, index, name, values, default, help)
+            })? {
+                0 => return Ok(options),
+                _ => options.push(texts.map(|text| unsafe { owned(text) })),
+            }
+        }
+    }
+
+    pub(super) fn statistics(&self) -> Outcome<Vec<(String, u64)>> {
+        let (mut entries, mut value) = (Vec::new(), 0);
+        while let Some(name) = self.optional_text(|name| unsafe {
+            realprop_statistic(self.handle, entries.len(), name, &raw mut value)
+        })? {
+            entries.push((name, value));
+        }
+        Ok(entries)
+    }
+
+    pub fn decided_by(&self) -> Outcome<Option<String>> {
+        self.optional_text(|name| unsafe { realprop_decided_by(self.handle, name) })
+    }
+
+    /// The reason in SMT-LIB's one word, and in a sentence.
+    pub fn unknown_reason(&self) -> Outcome<(&'static str, String)> {
+        let mut text = ptr::null();
+        let word =
+            match self.check(unsafe { realprop_unknown_reason(self.handle, &raw mut text) })? {
+                REALPROP_REASON_TIMEOUT => "timeout",
+                REALPROP_REASON_TICKS => "resourceout",
+                REALPROP_REASON_MEMORY => "memout",
+                REALPROP_REASON_INTERRUPTED => "interrupted",
+                _ => "incomplete",
+            };
+        Ok((word, unsafe { owned(text) }))
+    }
+
+    fn term(&self, code: TermId) -> Outcome<Term> {
+        self.check(code).map(Term)
+    }
+
+    pub fn new_var(&self) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_new_var(self.handle) })
+    }
+
+    pub fn number(&self, text: &str) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_number(self.handle, c_text(text)?.as_ptr()) })
+    }
+
+    pub fn sum(&self, terms: &[Term]) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_sum(self.handle, terms.as_ptr().cast(), terms.len()) })
+    }
+
+    pub fn product(&self, terms: &[Term]) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_product(self.handle, terms.as_ptr().cast(), terms.len()) })
+    }
+
+    pub fn sub(&self, left: Term, right: Term) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_sub(self.handle, left.0, right.0) })
+    }
+
+    pub fn neg(&self, term: Term) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_neg(self.handle, term.0) })
+    }
+
+    /// The divisor is a constant other than 0.
+    pub fn div(&self, dividend: Term, divisor: Term) -> Outcome<Term> {
+        self.term(unsafe { realprop_term_div(self.handle, dividend.0, divisor.0) })
+    }
+
+    pub fn pow(&self, base: Term, exponent: Term) -> Outcome<Term> {
+        let text = self.constant(exponent)?.filter(|text| !text.contains(['-', '/']));
+        let text = text.ok_or("the exponent of ^ must be a constant natural number")?;
+        let exponent =
+            text.parse().map_err(|_| format!("too large: an exponent above {}", u32::MAX))?;
+        self.term(unsafe { realprop_term_pow(self.handle, base.0, exponent) })
+    }
+
+    pub fn release(&self, term: Term) {
+        unsafe { realprop_term_release(self.handle, term.0) };
+    }
+
+    fn constant(&self, term: Term) -> Outcome<Option<String>> {
+        self.optional_text(|text| unsafe { realprop_term_is_constant(self.handle, term.0, text) })
+    }
+
+    /// The sign of a term that is a constant.
+    pub fn constant_sign(&self, term: Term) -> Outcome<Option<Ordering>> {
+        Ok(self.constant(term)?.map(|text| match text.as_bytes() {
+            [b'-', ..] => Ordering::Less,
+            b"0" => Ordering::Equal,
+            _ => Ordering::Greater,
+        }))
+    }
+
+    pub(super) fn find(&self, term: Term, relation: Relation) -> Outcome<Option<i32>> {
+        let mut lit = 0;
+        self.check(unsafe {
+            realprop_atom_find(self.handle, term.0, relation as i32, &raw mut lit)
+        })?;
+        Ok((lit != 0).then_some(lit))
+    }
+
+    /// Asks one question about the value of a term, or of a quotient, in the model.
+    fn ask(
+        &self,
+        term: Term,
+        divisor: Option<Term>,
+        question: impl FnOnce(*const OwnedValue) -> i32,
+    ) -> Outcome<()> {
+        let mut value = ptr::null_mut();
+        self.check(match divisor {
+            Some(divisor) => unsafe {
+                realprop_model_quotient(self.handle, term.0, divisor.0, &raw mut value)
+            },
+            None => unsafe { realprop_model_value(self.handle, term.0, &raw mut value) },
+        })?;
+        let code = question(value);
+        unsafe { realprop_value_free(value) };
+        self.check(code).map(drop)
+    }
+
+    /// The sign of a term in the model.
+    pub fn sign(&self, term: Term) -> Outcome<Ordering> {
+        let mut sign = 0;
+        self.ask(term, None, |value| unsafe {
+            realprop_value_sign(self.handle, value, &raw mut sign)
+        })?;
+        Ok(sign.cmp(&0))
+    }
+
+    /// The value in the model, as an SMT-LIB term. With `RootObj`, equal values have equal texts.
+    pub fn value(&self, term: Term, divisor: Option<Term>, notation: Notation) -> Outcome<String> {
+        let notation = match notation {
+            Notation::RootObj => REALPROP_NOTATION_ROOT_OBJ,
+            Notation::Interval => REALPROP_NOTATION_INTERVAL,
+            Notation::Decimal => REALPROP_NOTATION_DECIMAL,
+        };
+        let mut text = ptr::null();
+        self.ask(term, divisor, |value| unsafe {
+            realprop_value_smtlib(self.handle, value, notation, &raw mut text)
+        })?;
+        Ok(unsafe { owned(text) })
+    }
+}

@@ -1,0 +1,68 @@
+//! Division by a term that may be zero.
+//!
+//! `x/0` is an unknown function of `x`: equal dividends give equal quotients. Saying so for every
+//! pair of divisions would be quadratic, so it is said only for the pairs that a model gets wrong.
+
+use std::collections::BTreeMap;
+
+use super::circuit::Edge;
+use super::encoder::Encoder;
+use crate::args::Notation;
+use crate::backend::{Relation, Term};
+use crate::failure::Outcome;
+
+#[derive(Clone, Copy)]
+pub struct Division {
+    pub dividend: Term,
+    divisor: Term,
+    by_zero: Edge,
+    pub quotient: Term,
+}
+
+impl Encoder {
+    pub fn divide(&mut self, dividend: Term, divisor: Term) -> Outcome<Term> {
+        let quotient = self.sat.theory.new_var()?;
+        let by_zero = self.compare_with_zero(divisor, Relation::Eq)?;
+        if by_zero != Edge::TRUE {
+            let product = self.sat.theory.product(&[quotient, divisor])?;
+            let is_exact = self.compare(product, Relation::Eq, dividend)?;
+            let definition = self.clauses.circuit.or([by_zero, is_exact]);
+            self.clauses.assert(definition);
+        }
+        self.divisions.push(Division { dividend, divisor, by_zero, quotient });
+        Ok(quotient)
+    }
+
+    /// The divisions by zero in the model, by the value of their dividend.
+    pub fn divisions_by_zero(&self) -> Outcome<BTreeMap<String, Vec<Division>>> {
+        let (theory, mut groups) = (&self.sat.theory, BTreeMap::<_, Vec<_>>::new());
+        for &division in &self.divisions {
+            if theory.sign(division.divisor)?.is_eq() {
+                let dividend = theory.value(division.dividend, None, Notation::RootObj)?;
+                groups.entry(dividend).or_default().push(division);
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Tells whether the model makes division a function. If not, adds clauses that rule it out.
+    pub fn division_is_functional(&mut self) -> Outcome<bool> {
+        if self.divisions.len() < 2 {
+            return Ok(true);
+        }
+        let (theory, mut clashes) = (&self.sat.theory, Vec::new());
+        for pair in self.divisions_by_zero()?.values().flat_map(|group| group.windows(2)) {
+            if theory.sign(theory.sub(pair[0].quotient, pair[1].quotient)?)?.is_ne() {
+                clashes.push((pair[0], pair[1]));
+            }
+        }
+        for (first, second) in &clashes {
+            let same_dividend = self.compare(first.dividend, Relation::Eq, second.dividend)?;
+            let same_quotient = self.compare(first.quotient, Relation::Eq, second.quotient)?;
+            let clause = [!first.by_zero, !second.by_zero, !same_dividend, same_quotient];
+            let clause = self.clauses.circuit.or(clause);
+            self.clauses.assert(clause);
+        }
+        Ok(clashes.is_empty())
+    }
+}

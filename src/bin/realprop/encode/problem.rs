@@ -1,0 +1,160 @@
+//! The assertions of a script, level by level, and the solver that holds their clauses.
+//!
+//! A solver cannot unlearn a popped level, only switch it off. Once it holds more that is dead than
+//! alive, the assertions are encoded into a new one, so a long session costs no more than a short one.
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use super::Evaluator;
+use super::encoder::Encoder;
+use crate::args::Settings;
+use crate::backend::{Answer, Sat};
+use crate::failure::Outcome;
+use crate::logic::{Dag, Id, Sort};
+
+pub struct Assertion {
+    pub term: Id,
+    /// An assertion that can be part of a core has a name. It holds only when it is assumed.
+    pub name: Option<Rc<str>>,
+}
+
+/// A Boolean term, and a literal that makes it hold until the next `pop`.
+#[derive(Clone, Copy)]
+pub struct Assumption {
+    pub term: Id,
+    lit: i32,
+}
+
+pub struct Problem {
+    pub settings: Settings,
+    pub dag: Dag,
+    encoder: Encoder,
+    /// The first level is never popped.
+    levels: Vec<Vec<Assertion>>,
+    /// When the running command must end.
+    deadline: Option<Instant>,
+}
+
+impl Problem {
+    pub fn new(settings: Settings) -> Outcome<Problem> {
+        let (encoder, levels) = (Encoder::new(&settings)?, vec![Vec::new()]);
+        Ok(Problem { settings, dag: Dag::default(), encoder, levels, deadline: None })
+    }
+
+    pub fn sat(&self) -> &Sat {
+        &self.encoder.sat
+    }
+
+    pub fn set_option(&mut self, name: &str, value: &str) -> Outcome<()> {
+        self.sat().theory.set_option(name, value)?;
+        self.settings.options.retain(|option| option.0 != name);
+        self.settings.options.push((name.into(), value.into()));
+        Ok(())
+    }
+
+    /// Real variables reach the library in the order of their declarations.
+    pub fn declare(&mut self, sort: Sort) -> Outcome<Id> {
+        let id = self.dag.new_constant(sort);
+        if sort == Sort::Real {
+            self.encoder.lower(id, &self.dag)?;
+        }
+        Ok(id)
+    }
+
+    pub fn assertions(&self) -> impl Iterator<Item = &Assertion> {
+        self.levels.iter().flatten()
+    }
+
+    pub fn assert(&mut self, assertion: Assertion) -> Outcome<()> {
+        encode(&assertion, &mut self.encoder, &self.dag)?;
+        self.levels.last_mut().expect("the first level stays").push(assertion);
+        Ok(())
+    }
+
+    pub fn push(&mut self) {
+        self.levels.push(Vec::new());
+        self.encoder.push();
+    }
+
+    pub fn pop(&mut self) -> Outcome<()> {
+        self.levels.pop();
+        self.encoder.pop();
+        if self.encoder.is_cluttered() { self.renew() } else { Ok(()) }
+    }
+
+    /// Drops every level and every assertion.
+    pub fn clear(&mut self) -> Outcome<()> {
+        self.levels = vec![Vec::new()];
+        self.renew()
+    }
+
+    fn renew(&mut self) -> Outcome<()> {
+        let mut encoder = Encoder::new(&self.settings)?;
+        for (depth, level) in self.levels.iter().enumerate() {
+            if depth > 0 {
+                encoder.push();
+            }
+            level.iter().try_for_each(|assertion| encode(assertion, &mut encoder, &self.dag))?;
+        }
+        self.encoder = encoder;
+        Ok(())
+    }
+
+    pub fn assumption(&mut self, term: Id) -> Outcome<Assumption> {
+        self.encoder.lower(term, &self.dag)?;
+        let edge = self.encoder.edge(term);
+        Ok(Assumption { term, lit: self.encoder.clauses.assumption(edge, &mut self.encoder.sat) })
+    }
+
+    /// The time limit now covers all solves until the next call.
+    pub fn start_clock(&mut self) {
+        self.deadline = self.settings.timeout().and_then(|time| Instant::now().checked_add(time));
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Decides the unnamed assertions together with `assumptions`.
+    pub fn solve(&mut self, assumptions: &[Assumption]) -> Outcome<Answer> {
+        let lits = self.encoder.clauses.active().chain(assumptions.iter().map(|a| a.lit));
+        let lits: Vec<i32> = lits.collect();
+        loop {
+            self.encoder.clauses.flush(&mut self.encoder.sat);
+            let answer = self.solve_in_time(&lits)?;
+            if answer != Answer::Sat || self.encoder.division_is_functional()? {
+                return Ok(answer);
+            }
+        }
+    }
+
+    fn solve_in_time(&mut self, lits: &[i32]) -> Outcome<Answer> {
+        let sat = &mut self.encoder.sat;
+        let Some((deadline, whole)) = self.deadline.zip(self.settings.option("timeout-ms")) else {
+            return sat.solve(lits);
+        };
+        let left = deadline.saturating_duration_since(Instant::now()).as_millis() + 1;
+        sat.theory.set_option("timeout-ms", &left.to_string())?;
+        let answer = sat.solve(lits)?;
+        sat.theory.set_option("timeout-ms", whole).map(|()| answer)
+    }
+
+    /// Only right after unsat: whether the refutation used this assumption.
+    pub fn failed(&self, assumption: Assumption) -> bool {
+        self.sat().failed(assumption.lit)
+    }
+
+    /// Only right after sat.
+    pub fn model(&self) -> Outcome<Evaluator<'_>> {
+        Evaluator::new(&self.encoder, &self.dag)
+    }
+}
+
+fn encode(assertion: &Assertion, encoder: &mut Encoder, dag: &Dag) -> Outcome<()> {
+    encoder.lower(assertion.term, dag)?;
+    if assertion.name.is_none() {
+        encoder.clauses.assert(encoder.edge(assertion.term));
+    }
+    Ok(())
+}

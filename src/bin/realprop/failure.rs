@@ -1,0 +1,58 @@
+//! What went wrong, and where in the script.
+
+use std::fmt;
+
+/// Both count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Place {
+    pub fn fail(self, message: impl Into<String>) -> Failure {
+        Failure { place: Some(self), message: message.into() }
+    }
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    place: Option<Place>,
+    message: String,
+}
+
+pub type Outcome<T> = Result<T, Failure>;
+
+impl Failure {
+    /// Gives it a place, if it has none yet.
+    pub fn near(self, place: Place) -> Failure {
+        Failure { place: self.place.or(Some(place)), ..self }
+    }
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure { place: None, message }
+    }
+}
+
+impl From<&str> for Failure {
+    fn from(message: &str) -> Failure {
+        message.to_owned().into()
+    }
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Failure {
+        error.to_string().into()
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Place { line, column }) = self.place {
+            write!(f, "line {line} column {column}: ")?;
+        }
+        f.write_str(&self.message)
+    }
+}

@@ -1,0 +1,157 @@
+//! Terms as a graph in which equal terms are one node. A node is younger than its arguments, so
+//! going through nodes by number needs no recursion.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::backend::Relation;
+use crate::failure::Outcome;
+
+/// Functions that call each other can describe more nodes than any memory holds.
+const MAX_INSTANTIATED: usize = 5_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bool,
+    Real,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// A declared constant, told from the others by its number.
+    Constant(Sort, u32),
+    /// A function's parameter, by its position.
+    Parameter(Sort, u32),
+    Number(Rc<str>),
+    Not,
+    /// True, with no arguments.
+    And,
+    /// False, with no arguments.
+    Or,
+    Iff,
+    Ite,
+    Compare(Relation),
+    Add,
+    Neg,
+    Mul,
+    Div,
+    Pow,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub op: Op,
+    pub args: SmallVec<[Id; 4]>,
+}
+
+struct Entry {
+    node: Node,
+    sort: Sort,
+    has_parameters: bool,
+    /// How many nodes had been visited by instantiations when it was made.
+    instantiated: usize,
+}
+
+#[derive(Default)]
+pub struct Dag {
+    entries: Vec<Entry>,
+    ids: FxHashMap<Node, Id>,
+    instantiated: usize,
+}
+
+impl Dag {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Forgets the nodes made since there were `len`.
+    pub fn truncate(&mut self, len: usize) {
+        for entry in self.entries.drain(len..) {
+            self.ids.remove(&entry.node);
+        }
+        self.instantiated = self.entries.last().map_or(0, |entry| entry.instantiated);
+    }
+
+    pub fn node(&self, id: Id) -> &Node {
+        &self.entries[id.index()].node
+    }
+
+    pub fn sort(&self, id: Id) -> Sort {
+        self.entries[id.index()].sort
+    }
+
+    pub fn has_parameters(&self, id: Id) -> bool {
+        self.entries[id.index()].has_parameters
+    }
+
+    pub fn new_constant(&mut self, sort: Sort) -> Id {
+        self.make(Op::Constant(sort, self.len() as u32), &[])
+    }
+
+    pub fn make(&mut self, op: Op, args: &[Id]) -> Id {
+        let sort = match op {
+            Op::Constant(sort, _) | Op::Parameter(sort, _) => sort,
+            Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) => Sort::Bool,
+            Op::Number(_) | Op::Add | Op::Neg | Op::Mul | Op::Div | Op::Pow => Sort::Real,
+            Op::Ite => self.sort(args[1]),
+        };
+        let has_parameters =
+            matches!(op, Op::Parameter(..)) || args.iter().any(|&arg| self.has_parameters(arg));
+        *self.ids.entry(Node { op, args: args.into() }).or_insert_with_key(|node| {
+            let (node, instantiated) = (node.clone(), self.instantiated);
+            self.entries.push(Entry { node, sort, has_parameters, instantiated });
+            Id(self.entries.len() as u32 - 1)
+        })
+    }
+
+    /// The nodes that `root` reaches through nodes that are `wanted`, arguments first.
+    pub fn reach(&self, root: Id, wanted: impl Fn(Id) -> bool) -> Vec<Id> {
+        let (mut found, mut seen, mut open) = (Vec::new(), FxHashSet::default(), vec![root]);
+        while let Some(id) = open.pop() {
+            if wanted(id) && seen.insert(id) {
+                found.push(id);
+                open.extend(&self.node(id).args);
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// A function's body, with `args` in place of its parameters.
+    pub fn instantiate(&mut self, body: Id, args: &[Id]) -> Outcome<Id> {
+        let is_own = |(&arg, at)| matches!(self.node(arg).op, Op::Parameter(_, own) if own == at);
+        if args.iter().zip(0..).all(is_own) {
+            return Ok(body);
+        }
+        let nodes = self.reach(body, |id| self.has_parameters(id));
+        if self.instantiated + nodes.len() > MAX_INSTANTIATED {
+            return Err(
+                format!("too large: functions expand to over {MAX_INSTANTIATED} terms").into()
+            );
+        }
+        self.instantiated += nodes.len();
+        let mut copies = Vec::with_capacity(nodes.len());
+        for &id in &nodes {
+            let mut node = self.node(id).clone();
+            for arg in &mut node.args {
+                *arg = nodes.binary_search(arg).map_or(*arg, |at| copies[at]);
+            }
+            copies.push(match node.op {
+                Op::Parameter(_, position) => args[position as usize],
+                op => self.make(op, &node.args),
+            });
+        }
+        Ok(copies.pop().unwrap_or(body))
+    }
+}

@@ -1,0 +1,8 @@
+//! Typed terms, and how S-expressions become them.
+
+mod dag;
+mod elaborate;
+mod operators;
+
+pub use dag::{Dag, Id, Op, Sort};
+pub use elaborate::{Definition, Elaborator, Symbols, sort_of};

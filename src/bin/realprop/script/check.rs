@@ -1,0 +1,157 @@
+//! `check-sat`, and the questions about its model.
+
+use std::fmt::Write;
+use std::rc::Rc;
+use std::time::Instant;
+
+use super::cores::{Candidate, Refutation};
+use super::{Response, Script, say};
+use crate::backend::Answer;
+use crate::encode::Assumption;
+use crate::failure::Outcome;
+use crate::logic::{Id, Sort};
+use crate::note;
+use crate::syntax::{Expr, quote_symbol};
+
+/// The answer that stands.
+pub enum State {
+    /// There was no check, or the assertions have changed since.
+    Open,
+    Sat,
+    Unsat(Refutation),
+    /// With SMT-LIB's word for the reason.
+    Unknown(&'static str),
+}
+
+impl Script {
+    pub(super) fn check_sat(&mut self, verb: &str, command: Expr) -> Response {
+        let mut given = Vec::new();
+        if verb == "check-sat" {
+            command.parts::<1>("(check-sat)")?;
+        } else {
+            let [_, list] = command.parts("(check-sat-assuming (term ...))")?;
+            for expr in list.list()? {
+                given.push((expr.to_string(), self.elaborator().term_of_sort(expr, Sort::Bool)?));
+            }
+        }
+        self.state = State::Open;
+        let start = Instant::now();
+        self.problem.start_clock();
+        let name_of = |name: &Rc<str>| quote_symbol(name);
+        let named =
+            self.problem.assertions().filter_map(|a| Some((name_of(a.name.as_ref()?), a.term)));
+        let named = named.collect();
+        self.state = self.decide(named, given)?;
+        let word = match self.state {
+            State::Sat => "sat",
+            State::Unsat(_) => "unsat",
+            State::Open | State::Unknown(_) => "unknown",
+        };
+        if self.problem.settings.print_stats {
+            self.note_statistics(start)?;
+        }
+        if word == "sat" && self.problem.settings.print_models {
+            say(word)?;
+            return self.model().map(Some);
+        }
+        Ok(Some(word.into()))
+    }
+
+    /// Both lists hold terms to assume, each with the text by which a core names it.
+    fn decide(&mut self, named: Vec<(String, Id)>, given: Vec<(String, Id)>) -> Outcome<State> {
+        let mut assume = |terms: Vec<(String, Id)>| -> Outcome<Vec<Candidate>> {
+            let candidate = |(text, term)| {
+                Ok(Candidate { text, assumption: self.problem.assumption(term)?, used: false })
+            };
+            terms.into_iter().map(candidate).collect()
+        };
+        let (mut named, mut given) = (assume(named)?, assume(given)?);
+        let assumptions: Vec<Assumption> =
+            named.iter().chain(&given).map(|c| c.assumption).collect();
+        Ok(match self.problem.solve(&assumptions)? {
+            Answer::Sat if self.incomplete => {
+                self.unknown("incomplete", "an assertion was refused")
+            }
+            Answer::Sat if self.problem.settings.check_models => self.check_model(&assumptions)?,
+            Answer::Sat => State::Sat,
+            Answer::Unsat => {
+                for candidate in named.iter_mut().chain(&mut given) {
+                    candidate.used = self.problem.failed(candidate.assumption);
+                }
+                State::Unsat(Refutation { named, given })
+            }
+            Answer::Unknown => {
+                let (word, sentence) = self.problem.sat().theory.unknown_reason()?;
+                self.unknown(word, &sentence)
+            }
+        })
+    }
+
+    fn unknown(&self, word: &'static str, sentence: &str) -> State {
+        if word == "incomplete" || self.problem.settings.verbose {
+            note(format_args!("; unknown: {sentence}"));
+        }
+        State::Unknown(word)
+    }
+
+    fn check_model(&self, assumptions: &[Assumption]) -> Outcome<State> {
+        let mut model = self.problem.model()?;
+        let terms = self.problem.assertions().map(|assertion| assertion.term);
+        for (term, number) in terms.chain(assumptions.iter().map(|a| a.term)).zip(1..) {
+            if !model.truth(term)? {
+                return Err(format!("internal error: the model breaks assertion {number}").into());
+            }
+        }
+        Ok(State::Sat)
+    }
+
+    fn note_statistics(&self, start: Instant) -> Outcome<()> {
+        let mut text = format!("; {:32} {:.3}", "seconds", start.elapsed().as_secs_f64());
+        if let Some(technique) = self.problem.sat().theory.decided_by()? {
+            let _ = write!(text, "\n; {:32} {technique}", "decided-by");
+        }
+        for (name, value) in self.problem.sat().statistics()?.iter().filter(|entry| entry.1 > 0) {
+            let _ = write!(text, "\n; {name:32} {value}");
+        }
+        note(text);
+        Ok(())
+    }
+
+    fn require_sat(&self) -> Outcome<()> {
+        match self.state {
+            State::Sat => Ok(()),
+            _ => Err("there is a model only after check-sat has answered sat".into()),
+        }
+    }
+
+    pub(super) fn model(&self) -> Outcome<String> {
+        self.require_sat()?;
+        let (mut model, notation) = (self.problem.model()?, self.problem.settings.notation);
+        let mut text = String::from("(\n");
+        for (name, id) in self.names.iter().filter_map(|(name, id)| Some((name, (*id)?))) {
+            let (name, sort) = (quote_symbol(name), self.problem.dag.sort(id));
+            let _ =
+                writeln!(text, "  (define-fun {name} () {sort:?} {})", model.text(id, notation)?);
+        }
+        let quotients = model.quotients_by_zero(notation)?;
+        if !quotients.is_empty() {
+            text += "  (define-fun /0 ((x Real) (y Real)) Real ";
+            for (dividend, quotient) in &quotients {
+                let _ = write!(text, "(ite (= x {dividend}) {quotient} ");
+            }
+            let _ = writeln!(text, "0.0{})", ")".repeat(quotients.len()));
+        }
+        Ok(text + ")")
+    }
+
+    pub(super) fn get_value(&mut self, command: Expr) -> Response {
+        let [_, list] = command.parts("(get-value (term ...))")?;
+        self.require_sat()?;
+        let terms: Vec<Id> =
+            list.list()?.map(|expr| self.elaborator().term(expr)).collect::<Outcome<_>>()?;
+        let (mut model, notation) = (self.problem.model()?, self.problem.settings.notation);
+        let pair = |(expr, term)| Ok(format!("({expr} {})", model.text(term, notation)?));
+        let pairs: Vec<String> = list.children().zip(terms).map(pair).collect::<Outcome<_>>()?;
+        Ok(Some(format!("({})", pairs.join(" "))))
+    }
+}

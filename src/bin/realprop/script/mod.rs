@@ -1,0 +1,197 @@
+//! Runs SMT-LIB commands, and answers each as it arrives.
+
+mod check;
+mod cores;
+mod hitting_set;
+mod info;
+mod names;
+
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use crate::args::Settings;
+use crate::encode::Problem;
+use crate::failure::Outcome;
+use crate::logic::{Id, Symbols};
+use crate::syntax::{Expr, Kind, Reader, quote_string};
+use check::State;
+
+/// `None` is success with nothing to say.
+type Response = Outcome<Option<String>>;
+
+/// What a `pop` goes back to.
+struct Scope {
+    /// How many levels one `push` opened. All but the innermost are empty.
+    levels: u64,
+    names: usize,
+    terms: usize,
+    incomplete: bool,
+}
+
+/// The standard options that we honour.
+#[derive(Default)]
+struct Switches {
+    print_success: bool,
+    produce_unsat_cores: bool,
+    global_declarations: bool,
+}
+
+pub struct Script {
+    initial: Settings,
+    problem: Problem,
+    switches: Switches,
+    symbols: Symbols,
+    /// The keys of `symbols`, oldest first, each with its term if it is a declared constant.
+    names: Vec<(Rc<str>, Option<Id>)>,
+    scopes: Vec<Scope>,
+    /// An assertion was lost to an error, so a model of the others proves nothing.
+    incomplete: bool,
+    state: State,
+}
+
+impl Script {
+    pub fn new(settings: Settings) -> Outcome<Script> {
+        Ok(Script {
+            problem: Problem::new(settings.clone())?,
+            initial: settings,
+            switches: Switches::default(),
+            symbols: Symbols::default(),
+            names: Vec::new(),
+            scopes: Vec::new(),
+            incomplete: false,
+            state: State::Open,
+        })
+    }
+
+    /// Tells whether every command ran. An error in one is answered, and the next is read.
+    pub fn run(&mut self, mut reader: Reader) -> Outcome<bool> {
+        let (mut clean, mut exits) = (true, false);
+        while !exits {
+            let was_talkative = self.switches.print_success;
+            let response = match reader.next_list() {
+                Ok(None) => break,
+                Ok(Some(command)) => {
+                    let name = command.children().next().map_or("", Expr::text);
+                    exits = name == "exit";
+                    self.execute(name, command).map_err(|failure| failure.near(command.place()))
+                }
+                Err(failure) => self.may_assert(|_| Err(failure)),
+            };
+            clean &= response.is_ok();
+            let text = match response {
+                Ok(Some(text)) => text,
+                Ok(None) if was_talkative || self.switches.print_success => "success".into(),
+                Ok(None) => continue,
+                Err(failure) => format!("(error {})", quote_string(&failure.to_string())),
+            };
+            say(&text)?;
+        }
+        std::mem::forget(reader);
+        Ok(clean)
+    }
+
+    fn execute(&mut self, name: &str, command: Expr) -> Response {
+        match name {
+            "assert" => self.may_assert(|script| script.assert(command)),
+            "declare-const" | "declare-fun" => self.declare(name, command),
+            "define-const" | "define-fun" => self.define(name, command),
+            "push" => self.push(level_count(command)?),
+            "pop" => self.pop(level_count(command)?),
+            "reset" => Script::new(self.initial.clone()).map(|new| *self = new).map(|()| None),
+            "reset-assertions" => self.reset_assertions(),
+            "check-sat" | "check-sat-assuming" => self.check_sat(name, command),
+            "get-model" => self.model().map(Some),
+            "get-value" => self.get_value(command),
+            "get-unsat-core" => self.get_unsat_core(),
+            "get-unsat-assumptions" => self.get_unsat_assumptions(),
+            "get-info" => self.get_info(command),
+            "get-option" => self.get_option(command),
+            "set-option" => self.set_option(command),
+            // What a logic has beyond ours is refused where it is used.
+            "set-logic" | "set-info" | "exit" => Ok(None),
+            "echo" => match command.parts("(echo \"text\")")? {
+                [_, text] if text.kind() == Kind::String => Ok(Some(text.to_string())),
+                [_, other] => Err(other.fail("expected a string in double quotes")),
+            },
+            "get-assertions" | "get-assignment" | "get-proof" => Ok(Some("unsupported".into())),
+            "declare-sort" | "define-sort" | "declare-datatype" | "declare-datatypes" => {
+                Err(format!("{name} is not supported; the sorts are Real and Bool").into())
+            }
+            _ => self.may_assert(|_| Err(format!("'{name}' is not a supported command").into())),
+        }
+    }
+
+    /// Runs something whose failure may have cost an assertion.
+    fn may_assert(&mut self, work: impl FnOnce(&mut Script) -> Response) -> Response {
+        self.state = State::Open;
+        work(self).inspect_err(|_| self.incomplete = true)
+    }
+
+    fn push(&mut self, levels: u64) -> Response {
+        if levels > 0 {
+            self.state = State::Open;
+            let (names, terms) = (self.names.len(), self.problem.dag.len());
+            self.scopes.push(Scope { levels, names, terms, incomplete: self.incomplete });
+            self.problem.push();
+        }
+        Ok(None)
+    }
+
+    fn depth(&self) -> u64 {
+        self.scopes.iter().map(|scope| scope.levels).sum()
+    }
+
+    fn pop(&mut self, levels: u64) -> Response {
+        let mut totals = self.scopes.iter().rev().scan(0, |total, scope| {
+            *total += scope.levels;
+            Some(*total)
+        });
+        if levels > 0 && !totals.any(|total| total >= levels) {
+            return Err(
+                format!("cannot pop {levels} levels from a stack of {}", self.depth()).into()
+            );
+        }
+        let mut left = levels;
+        while let Some(scope) = self.scopes.pop_if(|_| left > 0) {
+            (self.state, self.incomplete) = (State::Open, scope.incomplete);
+            self.problem.pop()?;
+            self.forget(scope.names, scope.terms);
+            self.push(scope.levels.saturating_sub(left))?;
+            left = left.saturating_sub(scope.levels);
+        }
+        Ok(None)
+    }
+
+    fn reset_assertions(&mut self) -> Response {
+        (self.state, self.incomplete) = (State::Open, false);
+        self.scopes.clear();
+        self.problem.clear()?;
+        self.forget(0, 0);
+        Ok(None)
+    }
+
+    /// Goes back to this many names and terms, unless declarations are global.
+    fn forget(&mut self, names: usize, terms: usize) {
+        if !self.switches.global_declarations {
+            self.names.drain(names..).for_each(|(name, _)| drop(self.symbols.remove(&name)));
+            self.problem.dag.truncate(terms);
+        }
+    }
+}
+
+/// Standard output is flushed at the end of each line.
+fn say(text: &str) -> Outcome<()> {
+    Ok(io::stdout().write_all([text, "\n"].concat().as_bytes())?)
+}
+
+fn level_count(command: Expr) -> Outcome<u64> {
+    if command.children().count() == 1 {
+        return Ok(1);
+    }
+    let [_, count] = command.parts("one number of levels")?;
+    count
+        .text()
+        .parse::<u32>()
+        .map(u64::from)
+        .map_err(|_| count.fail("expected a number of levels"))
+}

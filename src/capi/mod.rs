@@ -1,0 +1,30 @@
+//! The C ABI, and the library's only unsafe code. The comments on its items become `realprop.h`.
+//!
+//! Every function wraps its pointers in the types of `pointers`, and does its work inside
+//! `boundary::call`, which turns errors and panics into codes.
+
+// The header's preamble states the one safety contract of all these functions.
+#![allow(clippy::missing_safety_doc)]
+
+mod boundary;
+mod codes;
+mod pointers;
+mod recorder;
+
+mod handle;
+
+mod stack;
+
+mod terms;
+
+mod values;
+
+mod callbacks;
+
+pub use boundary::Handle;
+pub use callbacks::*;
+pub use codes::*;
+pub use handle::*;
+pub use stack::*;
+pub use terms::*;
+pub use values::*;
