@@ -46,6 +46,8 @@ counters! {
     nlsat_forgotten = "nlsat.forgotten";
     cad_samples = "cad.samples";
     cad_projections = "cad.projections";
+    eigen_splits = "eigen.splits";
+    eigen_groebner_steps = "eigen.groebner-steps";
     vs_nodes = "vs.nodes";
     vs_substitutions = "vs.substitutions";
 }

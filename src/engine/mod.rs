@@ -3,6 +3,7 @@
 #[cfg(test)]
 pub mod agreement;
 pub mod cad;
+pub mod eigen;
 pub mod intervals;
 pub mod subtropical;
 #[cfg(test)]
@@ -85,7 +86,7 @@ pub fn named(choice: EngineChoice) -> Option<Box<dyn Engine>> {
         EngineChoice::Nlsat => None,
         EngineChoice::Cad => Some(Box::<cad::Cad>::default()),
         EngineChoice::Vs => Some(Box::<vs::Vs>::default()),
-        EngineChoice::Eigen => None,
+        EngineChoice::Eigen => Some(Box::<eigen::Eigen>::default()),
         EngineChoice::Irisc => None,
     }
 }

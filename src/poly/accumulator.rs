@@ -77,7 +77,7 @@ impl Accumulator {
             sums.reserve(count - sums.len());
             while sums.len() < count {
                 let step = (count - sums.len()).min(1 << 16);
-                budget.tick(step / 8)?;
+                budget.tick(step / 2)?;
                 sums.resize(sums.len() + step, T::default());
             }
             Ok(())

@@ -3,6 +3,7 @@
 mod accumulator;
 mod factor;
 mod gcd;
+mod groebner;
 mod limits;
 mod modular;
 mod modular_resultant;
@@ -25,6 +26,7 @@ mod univariate_gcd;
 mod zippel;
 
 pub use factor::Factored;
+pub use groebner::{Groebner, Premises};
 pub use monomial::{Monomial, Power, Var};
 pub use sparse::{Poly, Term};
 pub use store::{Factors, Interned, Signed, Store};

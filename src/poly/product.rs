@@ -134,10 +134,10 @@ impl Poly {
             return Ok(None);
         };
         let most_bits = self.factor_bits(&highest);
+        let count = 2 * (self.terms.len() / tail.len() + self.terms.len().isqrt());
         // Room for a little cancellation, unless it alone would rule out one-word factors.
         let bits = self.coefficient_bits().saturating_sub(divisor.coefficient_bits());
-        let expected =
-            (self.terms.len() / 2, if bits < 60 { (bits + 8).min(63) } else { bits + 32 });
+        let expected = (count, if bits < 60 { (bits + 8).min(63) } else { bits + 32 });
         let mut table = Table::new(tail, &degrees, expected, budget)?;
         for term in &self.terms {
             let slot = table.slots.slot(&term.monomial);

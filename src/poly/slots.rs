@@ -14,7 +14,7 @@ use super::{Monomial, Power, Term, Var};
 use crate::budget::{Budget, Limited};
 
 /// The most slots that a dense table may have.
-const MAX_DENSE: u64 = 1 << 22;
+const MAX_DENSE: u64 = 1 << 20;
 
 /// Each variable with the weight of its digit, the highest first.
 pub struct Packing(Vec<(Var, u64)>);
