@@ -112,6 +112,19 @@ options! {
     tick_limit: u64 = "tick-limit", "0", "Ticks for each check, a limit that repeats exactly; 0 is no limit.";
     memory_mb: u64 = "memory-mb", "0", "Mebibytes for the algebra, by estimate; 0 is no limit.";
     seed: u64 = "seed", "0", "The seed of the randomized searches.";
+    lemma_file: String = "lemma-file", "", "Append every lemma and conflict to this file as an SMT-LIB problem, for debugging.";
+    last_model: bool = "last-model", "true", "Try the last model first.";
+    solve_equations: bool = "solve-equations", "true", "Remove variables by solving equations.";
+    factor_atoms: bool = "factor-atoms", "true", "Split atoms whose polynomials factor.";
+    unconstrained: bool = "unconstrained", "true", "Drop clauses that some variable can always satisfy.";
+    independent_parts: bool = "independent-parts", "true", "Solve parts that share no variable separately.";
+    intervals: bool = "intervals", "true", "Sign reasoning, interval propagation, and branch and prune.";
+    simplex: bool = "simplex", "true", "The simplex over monomials, on the host's partial assignments.";
+    linearization: bool = "linearization", "true", "Incremental linearization.";
+    case_split: bool = "case-split", "true", "Look for models by fixing enough variables that the rest is linear.";
+    nlsat_dynamic: bool = "nlsat-dynamic", "true", "NLSAT with a variable order driven by activity.";
+    nlsat_orders: bool = "nlsat-orders", "true", "NLSAT under several static orders. One always runs, so that every check can end.";
+    whole_formula: bool = "whole-formula", "true", "Work on the shared clauses as a whole, in turns with the host.";
     fresh_vars: bool = "fresh-vars", "false", "The host supplies fresh variables for the atoms of new lemmas.";
 }
 

@@ -43,6 +43,11 @@ counters! {
     nlsat_cells = "nlsat.cells";
     nlsat_full_projections = "nlsat.full-projections";
     nlsat_substitutions = "nlsat.substitutions";
+    simplex_pivots = "simplex.pivots";
+    linear_conflicts = "linear.conflicts";
+    linear_lemmas = "linear.lemmas";
+    host_conflicts = "host.conflicts";
+    host_propagations = "host.propagations";
     nlsat_forgotten = "nlsat.forgotten";
     cad_samples = "cad.samples";
     cad_projections = "cad.projections";

@@ -6,6 +6,10 @@ pub mod cad;
 pub mod eigen;
 pub mod intervals;
 pub mod subtropical;
+pub mod cdcl;
+pub mod lemma_log;
+pub mod linear;
+pub mod nlsat;
 #[cfg(test)]
 mod testing_searches;
 pub mod vs;
@@ -83,10 +87,10 @@ pub trait Search: Send {
 pub fn named(choice: EngineChoice) -> Option<Box<dyn Engine>> {
     match choice {
         EngineChoice::Auto => None,
-        EngineChoice::Nlsat => None,
         EngineChoice::Cad => Some(Box::<cad::Cad>::default()),
         EngineChoice::Vs => Some(Box::<vs::Vs>::default()),
         EngineChoice::Eigen => Some(Box::<eigen::Eigen>::default()),
+        EngineChoice::Nlsat => Some(Box::<nlsat::Nlsat>::default()),
         EngineChoice::Irisc => None,
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{BoolVar, Constraint, Lit};
 use crate::budget::{Budget, Limited};
+use crate::num::{Sign, Signs};
 use crate::poly::Var;
 use crate::real::Point;
 
@@ -89,6 +90,21 @@ impl Formula {
         units.filter_map(|clause| self.constraint(clause[0]))
     }
 
+    /// Clauses that say that a polynomial has exactly one sign, as far as atoms for them exist.
+    pub fn sign_clauses(&self) -> Vec<Vec<Lit>> {
+        let mut clauses = Vec::new();
+        for (var, atom) in self.atoms() {
+            let later = Sign::ALL.into_iter().map(Signs::from).filter(|&signs| signs > atom.signs);
+            let sibling = |signs| self.known.get(&Constraint { poly: atom.poly.clone(), signs });
+            let siblings: Vec<_> = later.filter_map(sibling).collect();
+            clauses.extend(siblings.iter().map(|other| vec![var.lit(false), other.lit(false)]));
+            if let [second, third] = siblings[..] {
+                clauses.push(vec![var.lit(true), second.lit(true), third.lit(true)]);
+            }
+        }
+        clauses
+    }
+
     /// Gives zero and false to the variables that `model` leaves open.
     pub fn complete(&self, model: &mut Model) {
         model.point.fill((0..self.real_vars).map(Var::from_index));
@@ -105,19 +121,41 @@ impl Formula {
 
     /// The exact check of a complete model.
     pub fn holds_in(&self, model: &Model, budget: &Budget) -> Limited<bool> {
+        Ok(self.violations(&[], model, budget).next().transpose()?.is_none())
+    }
+
+    /// The clauses that a complete model violates, with each of `units` as one more clause.
+    pub fn violated<'a>(
+        &'a self,
+        units: &'a [Lit],
+        model: &Model,
+        budget: &Budget,
+    ) -> Limited<Vec<&'a [Lit]>> {
+        self.violations(units, model, budget).collect()
+    }
+
+    fn violations<'a>(
+        &'a self,
+        units: &'a [Lit],
+        model: &Model,
+        budget: &Budget,
+    ) -> impl Iterator<Item = Limited<&'a [Lit]>> {
         let mut known = vec![None; 2 * self.bool_vars()];
-        'clauses: for clause in &self.clauses {
+        let mut is_violated = move |clause: &[Lit]| {
             budget.tick(1)?;
             for &lit in clause {
                 let holds =
                     known[lit.index()].map_or_else(|| self.lit_holds(lit, model, budget), Ok)?;
                 known[lit.index()] = Some(holds);
                 if holds {
-                    continue 'clauses;
+                    return Ok(false);
                 }
             }
-            return Ok(false);
-        }
-        Ok(true)
+            Ok(true)
+        };
+        let clauses = self.clauses.iter().map(Vec::as_slice).chain(units.chunks(1));
+        clauses.filter_map(move |clause| {
+            is_violated(clause).map(|violated| violated.then_some(clause)).transpose()
+        })
     }
 }

@@ -3,6 +3,7 @@
 mod clauses;
 mod constraint;
 mod literal;
+pub mod simplify;
 #[cfg(test)]
 pub mod testing;
 

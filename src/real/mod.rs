@@ -11,6 +11,7 @@ mod minimal;
 mod number;
 mod point;
 mod root;
+mod set;
 #[cfg(test)]
 mod tests;
 mod tower;
@@ -18,3 +19,4 @@ mod tower;
 pub use fiber::Fiber;
 pub use number::Real;
 pub use point::Point;
+pub use set::RealSet;

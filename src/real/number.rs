@@ -30,6 +30,15 @@ impl Real {
         }
     }
 
+    /// Whether the two are equal in a way that takes no work to see.
+    pub fn is(&self, other: &Real) -> bool {
+        match (self, other) {
+            (Real::Rational(a), Real::Rational(b)) => a == b,
+            (Real::Root(a), Real::Root(b)) => a.is(b),
+            _ => false,
+        }
+    }
+
     /// An enclosure, as tight as the work done so far allows.
     pub fn floats(&self) -> FloatInterval {
         match self {

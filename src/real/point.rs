@@ -6,7 +6,7 @@ use std::ops::Index;
 use super::tower::Tower;
 use super::{Fiber, Real};
 use crate::budget::{Budget, Limited};
-use crate::num::{FloatInterval, Sign};
+use crate::num::{FloatInterval, Rational, Sign};
 use crate::poly::{Poly, Var};
 
 /// Grows as variables are set. Indexing a variable without a value is a bug.
@@ -73,6 +73,9 @@ impl Point {
         if let Some(sign) = self.enclose(poly).sign() {
             return Ok(sign);
         }
+        if let Some([value, _]) = self.as_line(poly, None, budget)? {
+            return Ok(value.sign());
+        }
         let (mut tower, value, _) = Tower::import(poly, self, None, budget)?;
         tower.sign(&value)
     }
@@ -87,9 +90,51 @@ impl Point {
     /// The roots and signs in `var` of a polynomial whose other variables are all set. Any value
     /// of `var` itself is ignored.
     pub fn fiber(&self, poly: &Poly, var: Var, budget: &Budget) -> Limited<Fiber> {
-        budget.tick(40)?;
+        budget.tick(10)?;
+        if let Some([offset, slope]) = self.as_line(poly, Some(var), budget)? {
+            return Ok(match slope.sign() {
+                Sign::Zero => Fiber { roots: Vec::new(), signs: vec![offset.sign()] },
+                rising => {
+                    Fiber { roots: vec![(-offset / slope).into()], signs: vec![-rising, rising] }
+                }
+            });
+        }
+        budget.tick(200)?;
         let (mut tower, poly, _) = Tower::import(poly, self, Some(var), budget)?;
         tower.fiber(poly)
+    }
+
+    /// The most common case by far: a polynomial of low degree that is linear in `free`, at
+    /// rationals. Gives its constant and linear coefficient.
+    fn as_line(
+        &self,
+        poly: &Poly,
+        free: Option<Var>,
+        budget: &Budget,
+    ) -> Limited<Option<[Rational; 2]>> {
+        let mut line = [Rational::ZERO, Rational::ZERO];
+        'terms: for term in poly.terms() {
+            budget.tick(4)?;
+            // Beyond this, the gcds of rational arithmetic cost more than clearing denominators.
+            if line[0].denom().bits() > 256 || term.monomial.total_degree() > 8 {
+                return Ok(None);
+            }
+            let (mut product, mut degree) = (Rational::from(term.coefficient.clone()), 0);
+            for power in term.monomial.powers() {
+                if Some(power.var) == free {
+                    degree = power.exponent as usize;
+                    continue;
+                }
+                match &self[power.var] {
+                    Real::Rational(value) if value.is_zero() => continue 'terms,
+                    Real::Rational(value) => (0..power.exponent).for_each(|_| product *= value),
+                    Real::Root(_) => return Ok(None),
+                }
+            }
+            let Some(sum) = line.get_mut(degree) else { return Ok(None) };
+            *sum += &product;
+        }
+        Ok(Some(line))
     }
 }
 

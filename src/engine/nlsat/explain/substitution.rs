@@ -1,0 +1,209 @@
+//! Explanation by virtual substitution, guided by the current values.
+//!
+//! If the conditions have a solution in `var`, then they hold at one of a few test points: minus
+//! infinity, a root where some condition starts to hold, or just past such a root. With an equation
+//! its roots are enough. At the current values some condition fails at each test point, and the
+//! signs that show this are the explanation. Nothing is projected further, so the lemma covers far
+//! more than a cell. On two linear bounds this is Fourier-Motzkin resolution.
+
+use super::Explainer;
+use crate::budget::Limited;
+use crate::engine::nlsat::atoms::Condition;
+use crate::num::{Sign, Signs};
+use crate::poly::{Interned, Poly, Signed, Var};
+
+/// A condition without its vanishing leading terms.
+struct Trimmed {
+    poly: Interned,
+    signs: Signs,
+    degree: u32,
+    vanishing: Vec<Interned>,
+}
+
+/// A root of a linear or quadratic polynomial.
+#[derive(Clone, Copy)]
+struct TestPoint<'a> {
+    of: &'a Trimmed,
+    var: Var,
+    /// The sign of that polynomial's derivative at the root.
+    slope: Sign,
+    /// The point is an infinitesimal step above the root.
+    past: bool,
+}
+
+impl Explainer<'_, '_> {
+    /// Explains, if that needs no root of a degree above `most`.
+    pub(super) fn substitute(&mut self, var: Var, core: &[Condition], most: u32) -> Limited<bool> {
+        let mut trimmed = Vec::new();
+        for condition in core {
+            let Some(signs) = condition.signs().filter(|_| most > 0) else { return Ok(false) };
+            let (degree, vanishing) = self.true_degree(&condition.poly, var)?;
+            let (unit, poly) = match degree {
+                _ if vanishing.is_empty() => (Sign::Positive, condition.poly.clone()),
+                _ => self.intern(
+                    condition.poly.below_degree(var, degree.map_or(0, |degree| degree + 1)),
+                ),
+            };
+            let signs = if unit == Sign::Negative { -signs } else { signs };
+            trimmed.push(Trimmed { poly, signs, degree: degree.unwrap_or(0), vanishing });
+        }
+        let equations =
+            trimmed.iter().filter(|member| member.signs == Signs::EQ && member.degree > 0);
+        let equation = equations.min_by_key(|member| (member.degree, member.poly.terms().len()));
+        let sources: Vec<_> = equation.map_or(trimmed.iter().collect(), |equation| vec![equation]);
+        // A lone quadratic needs only its discriminant, which is as cheap as any linear case.
+        let most = if core.len() == 1 { 2 } else { most };
+        if sources.iter().any(|source| source.degree > most) {
+            return Ok(false);
+        }
+        for coefficient in trimmed.iter().flat_map(|member| &member.vanishing) {
+            self.state_by_factors(&(Sign::Positive, coefficient.clone()), Signs::EQ)?;
+        }
+        if let [only] = &trimmed[..]
+            && only.degree == 0
+        {
+            self.state_by_factors(&(Sign::Positive, only.poly.clone()), !only.signs)?;
+            return Ok(true);
+        }
+        // The leading signs stated for the sources also refute minus infinity.
+        for source in sources {
+            self.refute_roots(source, var, &trimmed)?;
+        }
+        Ok(true)
+    }
+
+    fn leading(&mut self, of: &Trimmed, var: Var) -> Signed {
+        self.context.store.coefficients(&of.poly, var)[of.degree as usize].clone()
+    }
+
+    fn refute_roots(&mut self, source: &Trimmed, var: Var, all: &[Trimmed]) -> Limited<()> {
+        let leading = self.leading(source, var);
+        let leading_sign = self.sign(&leading)?;
+        let others: Vec<_> = all.iter().filter(|other| !std::ptr::eq(*other, source)).collect();
+        let unsigned =
+            |other: &&Trimmed| other.signs == -other.signs || other.degree.is_multiple_of(2);
+        let any_sign = source.signs == Signs::EQ
+            && (others.is_empty() || source.degree == 1 && others.iter().all(unsigned));
+        self.state_by_factors(&leading, if any_sign { Signs::NE } else { leading_sign.into() })?;
+        let past = !source.signs.contains(Sign::Zero);
+        if source.degree == 2 {
+            let discriminant =
+                self.context.store.discriminant(&source.poly, var, self.context.budget)?;
+            // A double root starts nothing if the condition fails at it and on both sides.
+            let harmless =
+                if past && !source.signs.contains(leading_sign) { Signs::LE } else { Signs::LT };
+            if harmless.contains(self.sign(&discriminant)?) {
+                return self.state_by_factors(&discriminant, harmless);
+            }
+        }
+        for slope in [leading_sign, -leading_sign].into_iter().take(source.degree as usize) {
+            let starts =
+                if past { source.signs.contains(slope) } else { !source.signs.contains(-slope) };
+            if starts {
+                self.refute_point(TestPoint { of: source, var, slope, past }, &others)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn refute_point(&mut self, point: TestPoint, conditions: &[&Trimmed]) -> Limited<()> {
+        for condition in conditions {
+            let start = self.facts.len();
+            let failing = !condition.signs;
+            if failing.contains(self.sign_at(point, &condition.poly, failing)?) {
+                return Ok(());
+            }
+            self.facts.truncate(start);
+        }
+        unreachable!("the conditions have no common solution")
+    }
+
+    /// The sign at the point. If it is among `wanted`, the facts stated keep it there.
+    fn sign_at(&mut self, point: TestPoint, poly: &Interned, wanted: Signs) -> Limited<Sign> {
+        if !point.past {
+            return self.sign_at_root(point, poly, wanted);
+        }
+        if poly.degree(point.var) == 1 {
+            // The slope is stated anyway, and settles the case in which the value is zero.
+            let slope = self.context.store.coefficients(poly, point.var)[1].clone();
+            let slope = self.state_sign(&slope)?;
+            let zero = if wanted.contains(slope) { Signs::EQ } else { Signs::NONE };
+            let sign = self.sign_at_root(point, poly, wanted & Signs::NE | zero)?;
+            if sign.is_zero() {
+                return Ok(slope);
+            }
+            return Ok(sign);
+        }
+        let mut derivative = (Sign::Positive, poly.clone());
+        loop {
+            let sign = derivative.0 * self.sign_at_root(point, &derivative.1, Signs::NONE)?;
+            if !sign.is_zero() || derivative.1.is_zero() {
+                return Ok(sign);
+            }
+            let next = self.intern(derivative.1.derivative(point.var));
+            derivative = (derivative.0 * next.0, next.1);
+        }
+    }
+
+    /// The sign at the root itself. The facts stated keep it, or at least keep it among `wanted`.
+    fn sign_at_root(&mut self, point: TestPoint, poly: &Interned, wanted: Signs) -> Limited<Sign> {
+        let (TestPoint { of, var, slope, .. }, budget) = (point, self.context.budget);
+        let leading = self.leading(of, var);
+        let leading_sign = self.sign(&leading)?;
+        let degree = poly.degree(var);
+        let value = if degree == 0 {
+            (Sign::Positive, poly.clone())
+        } else if of.degree == 1 {
+            let (unit, resultant) = self.context.store.resultant(&of.poly, poly, var, budget)?;
+            (unit * leading_sign.pow(degree), resultant)
+        } else {
+            let (remainder, power) = poly.pseudo_remainder(&of.poly, var, budget)?;
+            let [v, u] = [0, 1].map(|exponent| remainder.coefficient(var, exponent));
+            if !u.is_zero() {
+                let [b, a] = [1, 2].map(|exponent| of.poly.coefficient(var, exponent));
+                // At the root, 2a(ux + v) is (2av - ub) + slope * u * sqrt(discriminant), and the
+                // difference of the squares of those two parts is a multiple of the resultant.
+                let rational = a.mul(&v, budget)?.scaled(&2.into()) - u.mul(&b, budget)?;
+                let radical = if slope == Sign::Negative { -u } else { u };
+                let gap = |this: &mut Self| {
+                    let (unit, resultant) =
+                        this.context.store.resultant(&of.poly, poly, var, budget)?;
+                    Ok((unit * leading_sign.pow(degree), resultant))
+                };
+                return Ok(self.sign_of_sum(rational, radical, gap)? * leading_sign.pow(power + 1));
+            }
+            let (unit, constant) = self.intern(v);
+            (unit * leading_sign.pow(power), constant)
+        };
+        let sign = self.sign(&value)?;
+        self.state_by_factors(&value, if wanted.contains(sign) { wanted } else { sign.into() })?;
+        Ok(sign)
+    }
+
+    /// The sign of `rational + radical * sqrt(d)` for `d >= 0`, given a polynomial with the sign of
+    /// `rational^2 - radical^2 * d`.
+    fn sign_of_sum(
+        &mut self,
+        rational: Poly,
+        radical: Poly,
+        gap: impl FnOnce(&mut Self) -> Limited<Signed>,
+    ) -> Limited<Sign> {
+        let (rational, radical) = (self.intern(rational), self.intern(radical));
+        let (first, second) = (self.sign(&rational)?, self.sign(&radical)?);
+        if second.is_zero() || second == first {
+            let agreeing = Signs::from(first) | Signs::EQ;
+            self.state_by_factors(&radical, agreeing)?;
+            return self.state_sign(&rational);
+        }
+        let gap = gap(self)?;
+        match self.state_sign(&gap)? {
+            Sign::Positive => self.state_sign(&rational),
+            Sign::Negative => self.state_sign(&radical),
+            Sign::Zero => {
+                self.state_sign(&rational)?;
+                self.state_sign(&radical)?;
+                Ok(Sign::Zero)
+            }
+        }
+    }
+}

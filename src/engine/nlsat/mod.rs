@@ -1,0 +1,133 @@
+//! NLSAT (Jovanović and de Moura): conflict-driven search that assigns real values as well as truth
+//! values, and learns from a variable that is left with none.
+
+mod atoms;
+mod decide;
+mod evaluator;
+mod explain;
+mod feasible;
+mod order;
+mod search;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub use explain::Shortcuts;
+pub use order::Heuristic;
+use rustc_hash::FxHashMap;
+use search::Solver;
+
+use super::{Context, Engine, Outcome, Search, Verdict};
+use crate::budget::Limited;
+use crate::formula::{BoolVar, Constraint, Formula, Lit};
+
+/// A stack engine forgets once it holds this many polynomials beyond those of the stack.
+const MOST_IDLE_POLYS: usize = 2000;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy {
+    pub heuristic: Heuristic,
+    /// Let activity reorder the variables, and restart. Only a static order is sure to end.
+    pub dynamic: bool,
+    /// Decide the truth of input atoms too, ahead of their real variables.
+    pub decide_atoms: bool,
+    /// Let a closed end of an interval be a sample.
+    pub sample_ends: bool,
+    pub bump_once: bool,
+    pub shortcuts: Shortcuts,
+}
+
+impl Strategy {
+    /// A complete strategy.
+    pub const fn fixed(heuristic: Heuristic) -> Strategy {
+        let shortcuts = Shortcuts { substitution_degree: 1, rational_bounds: false };
+        Strategy {
+            heuristic,
+            dynamic: false,
+            decide_atoms: false,
+            sample_ends: true,
+            bump_once: false,
+            shortcuts,
+        }
+    }
+}
+
+/// NLSAT on a stack. The pushed constraints are assumptions, so every lemma outlives a pop.
+pub struct Nlsat {
+    solver: Solver,
+    idle_limit: usize,
+}
+
+impl Default for Nlsat {
+    fn default() -> Self {
+        Nlsat {
+            solver: Solver::new(Strategy::fixed(Heuristic::Brown)),
+            idle_limit: MOST_IDLE_POLYS,
+        }
+    }
+}
+
+impl Engine for Nlsat {
+    fn check(&mut self, stack: &[Constraint], context: &mut Context) -> Limited<Verdict> {
+        let solver = &mut self.solver;
+        let assumptions: Vec<Lit> = stack.iter().map(|constraint| solver.lit(constraint)).collect();
+        if solver.theory.atoms.groups.len() > stack.len() + self.idle_limit {
+            solver.forget(&assumptions, context);
+            self.idle_limit = MOST_IDLE_POLYS.max(solver.theory.atoms.groups.len() * 5 / 4);
+        }
+        context
+            .budget
+            .tick(stack.iter().map(|constraint| 10 + 4 * constraint.poly.terms().len()).sum())?;
+        solver.set_order(order::order(
+            stack.iter().map(|constraint| &constraint.poly),
+            solver.strategy.heuristic,
+        ));
+        Ok(match solver.solve(&assumptions, context)? {
+            Outcome::Sat(model) => Verdict::Sat(model.point),
+            Outcome::Unsat(core) => {
+                let positions: FxHashMap<Lit, usize> =
+                    assumptions.into_iter().zip(0..stack.len()).rev().collect();
+                Verdict::Unsat(core.iter().map(|lit| positions[lit]).collect())
+            }
+            Outcome::Exhausted => unreachable!("NLSAT never runs out of moves"),
+        })
+    }
+}
+
+/// NLSAT on a whole formula.
+pub struct NlsatSearch {
+    solver: Solver,
+    assumptions: Vec<Lit>,
+}
+
+impl NlsatSearch {
+    pub fn new(formula: &Formula, assumptions: &[Lit], strategy: Strategy) -> NlsatSearch {
+        let mut solver = Solver::new(strategy);
+        // Atoms are distinct, so the solver's variables get the formula's numbers.
+        for var in (0..formula.bool_vars()).map(BoolVar::from_index) {
+            let own = match formula.atom(var) {
+                Some(atom) => solver.lit(atom).var(),
+                None => solver.kernel.new_var(),
+            };
+            debug_assert_eq!(own, var);
+            if formula.atom(var).is_none() || strategy.decide_atoms {
+                solver.kernel.activity.enroll(var.index());
+            }
+        }
+        solver.input_vars = formula.bool_vars();
+        for clause in formula.clauses.iter().chain(&formula.sign_clauses()) {
+            solver.kernel.add_clause(clause);
+        }
+        solver.set_order(order::order(
+            formula.atoms().map(|(_, atom)| &atom.poly),
+            strategy.heuristic,
+        ));
+        NlsatSearch { solver, assumptions: assumptions.to_vec() }
+    }
+}
+
+impl Search for NlsatSearch {
+    fn resume(&mut self, context: &mut Context) -> Limited<Outcome> {
+        self.solver.solve(&self.assumptions, context)
+    }
+}

@@ -1,0 +1,65 @@
+//! The host's assignment, as far as it has been notified.
+
+use crate::formula::Lit;
+
+#[derive(Default)]
+pub struct Trail {
+    lits: Vec<Lit>,
+    level_starts: Vec<usize>,
+    /// By literal.
+    holds: Vec<bool>,
+}
+
+impl Trail {
+    pub fn lits(&self) -> &[Lit] {
+        &self.lits
+    }
+
+    pub fn holds(&self, lit: Lit) -> bool {
+        self.holds.get(lit.index()) == Some(&true)
+    }
+
+    pub fn is_assigned(&self, lit: Lit) -> bool {
+        self.holds(lit) || self.holds(!lit)
+    }
+
+    pub fn level(&self) -> usize {
+        self.level_starts.len()
+    }
+
+    /// The level of the literal at `position`.
+    pub fn level_at(&self, position: usize) -> usize {
+        self.level_starts.partition_point(|&start| start <= position)
+    }
+
+    /// Skips repeats, which hosts do send. A false literal is refused, and then nothing is added.
+    pub fn extend(&mut self, lits: &[Lit]) -> Result<(), Lit> {
+        let before = self.lits.len();
+        for &lit in lits {
+            if self.holds(!lit) {
+                self.truncate(before);
+                return Err(lit);
+            }
+            self.holds.resize(self.holds.len().max(lit.index() + 1), false);
+            if !std::mem::replace(&mut self.holds[lit.index()], true) {
+                self.lits.push(lit);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn open_level(&mut self) {
+        self.level_starts.push(self.lits.len());
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        if let Some(&start) = self.level_starts.get(level) {
+            self.truncate(start);
+            self.level_starts.truncate(level);
+        }
+    }
+
+    fn truncate(&mut self, length: usize) {
+        self.lits.drain(length..).for_each(|lit| self.holds[lit.index()] = false);
+    }
+}
