@@ -1,6 +1,6 @@
 //! Constraints for tests: written as text, or drawn at random.
 
-use super::Constraint;
+use super::{Constraint, Formula};
 use crate::num::{Random, Signs};
 use crate::poly::Store;
 use crate::poly::testing::{poly, random_poly};
@@ -29,4 +29,25 @@ pub fn random_constraint(
         Signs::RELATIONS[random.below(6)],
         store,
     )
+}
+
+/// Short clauses over eight atoms of at most this degree and two plain Booleans.
+pub fn random_formula(
+    random: &mut Random,
+    vars: usize,
+    degree: usize,
+    store: &mut Store,
+) -> Formula {
+    let mut formula = Formula::default();
+    let mut lits = vec![formula.new_bool().lit(true), formula.new_bool().lit(true)];
+    while lits.len() < 10 {
+        let constraint = random_constraint(random, vars, degree, store);
+        lits.extend(constraint.constant().is_none().then(|| formula.lit(&constraint)));
+    }
+    for _ in 0..5 + random.below(10) {
+        let length = 1 + random.below(3);
+        let clause = (0..length).map(|_| lits[random.below(10)].signed(random.below(8) > 0));
+        formula.clauses.push(clause.collect());
+    }
+    formula
 }

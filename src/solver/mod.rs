@@ -5,6 +5,8 @@ mod lineup;
 mod portfolio;
 mod race;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod turns;
 
 pub use decider::Decider;

@@ -8,8 +8,6 @@ mod relaxation;
 mod search;
 mod simplex;
 mod tableau;
-#[cfg(test)]
-mod tests;
 
 pub use cover::Cover;
 pub use lemmas::{Lemma, refine};

@@ -1,1 +1,194 @@
+use super::evaluator::Evaluator;
+use super::explain::explain;
+use super::*;
+use crate::budget::{Budget, Limits};
+use crate::engine::Resources;
+use crate::engine::cad::Cad;
+use crate::engine::nlsat::atoms::Condition;
+use crate::formula::testing::{constraints, random_constraint};
+use crate::num::{Random, Rational};
+use crate::poly::Var;
+use crate::real::RealSet;
 
+const SHORTCUTS: [Shortcuts; 4] = [
+    Shortcuts { substitution_degree: 0, rational_bounds: false },
+    Shortcuts { substitution_degree: 1, rational_bounds: false },
+    Shortcuts { substitution_degree: 2, rational_bounds: false },
+    Shortcuts { substitution_degree: 0, rational_bounds: true },
+];
+
+fn random_stack(
+    random: &mut Random,
+    vars: usize,
+    length: usize,
+    resources: &mut Resources,
+) -> Vec<Constraint> {
+    let all = std::iter::repeat_with(|| random_constraint(random, vars, 3, &mut resources.store));
+    all.filter(|constraint| constraint.constant().is_none()).take(length).collect()
+}
+
+/// Checks a model exactly and a conflict with CAD, and tells which it was.
+fn is_sat(verdict: Verdict, stack: &[Constraint], resources: &mut Resources) -> bool {
+    match verdict {
+        Verdict::Sat(point) => {
+            assert!(
+                stack.iter().all(|c| c.holds_at(&point, &resources.budget) == Ok(true)),
+                "{stack:?}"
+            );
+            true
+        }
+        Verdict::Unsat(core) => {
+            let core: Vec<_> = core.iter().map(|&at| stack[at].clone()).collect();
+            let second = Cad::default().check(&core, &mut resources.context());
+            assert!(matches!(second, Ok(Verdict::Unsat(_))), "{core:?} has the model {second:?}");
+            false
+        }
+        Verdict::Outside(reason) => panic!("{reason}"),
+    }
+}
+
+fn decide(texts: &[&str]) -> bool {
+    let mut resources = Resources::default();
+    let stack = constraints(texts, &mut resources.store);
+    let verdict = Nlsat::default().check(&stack, &mut resources.context()).unwrap();
+    is_sat(verdict, &stack, &mut resources)
+}
+
+#[test]
+fn the_papers_examples_are_decided() {
+    assert!(decide(&["x^2+y^2 < 1", "-4xy-4x+y-1 > 0"]));
+    assert!(decide(&["x^2+y^2 = 1", "-4xy-4x+y-1 = 0", "x < 0"]));
+    assert!(!decide(&["x^2+y^2 = 1", "-4xy-4x+y-1 = 0", "x < 0", "25x > -21"]));
+    assert!(!decide(&["x^2+y^2+z^2 < 1", "xyz > 1"]));
+}
+
+#[test]
+fn walks_give_checked_models_and_conflicts() {
+    let (mut random, mut resources) = (Random::new(1), Resources::default());
+    let mut answers = [0, 0];
+    for _ in 0..60 {
+        let (mut engine, mut stack) = (Nlsat::default(), Vec::new());
+        for _ in 0..12 {
+            stack.extend(random_stack(&mut random, 3, 1, &mut resources));
+            let verdict = engine.check(&stack, &mut resources.context()).unwrap();
+            let sat = is_sat(verdict, &stack, &mut resources);
+            answers[usize::from(sat)] += 1;
+            if !sat || stack.len() > 5 {
+                stack.truncate(random.below(stack.len()));
+            }
+        }
+    }
+    assert!(answers[0] > 30 && answers[1] > 30, "{answers:?}");
+}
+
+/// Small values, so that coefficients and resultants often vanish.
+fn place_randomly(values: &mut Evaluator, random: &mut Random, first: usize) {
+    for index in first..3 {
+        let value = Rational::new(random.between(-2, 2).into(), random.between(1, 2).into());
+        values.propose(Var::from_index(index), value.into());
+        values.set_level(Var::from_index(index), index + 1);
+    }
+}
+
+fn is_infeasible(core: &[Condition], values: &mut Evaluator, budget: &Budget) -> bool {
+    let narrow = |set: RealSet, condition: &Condition| {
+        set.narrowed_by(&condition.allowed(Var(3), values, budget).unwrap(), budget)
+            .unwrap()
+            .unwrap_or(set)
+    };
+    core.iter().fold(RealSet::ALL, narrow).is_empty()
+}
+
+#[test]
+fn a_conflict_persists_wherever_its_explanation_holds() {
+    let (mut random, mut resources, budget) =
+        (Random::new(2), Resources::default(), Budget::default());
+    let mut confirmed = 0;
+    for round in 0..30_000 {
+        let stack = random_stack(&mut random, 4, 1 + round % 3, &mut resources);
+        let core: Vec<Condition> = stack.iter().map(Condition::from).collect();
+        let mut values = Evaluator::default();
+        values.grow(4);
+        place_randomly(&mut values, &mut random, 0);
+        let without = |at: usize| [&core[..at], &core[at + 1..]].concat();
+        if stack.iter().any(|constraint| constraint.poly.degree(Var(3)) == 0)
+            || !is_infeasible(&core, &mut values, &budget)
+            || (0..core.len()).any(|at| is_infeasible(&without(at), &mut values, &budget))
+        {
+            continue;
+        }
+        let shortcuts = SHORTCUTS[random.below(4)];
+        let facts =
+            explain(Var(3), &core, shortcuts, &mut values, &mut resources.context()).unwrap();
+        for attempt in 0..40 {
+            let holds = |fact: &Condition| {
+                fact.test.holds(&fact.poly, &mut values, &budget) == Ok(fact.positive)
+            };
+            if facts.iter().all(holds) {
+                assert!(
+                    is_infeasible(&core, &mut values, &budget),
+                    "{stack:?} {facts:?} {:?}",
+                    values.point()
+                );
+                confirmed += 1;
+            } else {
+                assert!(attempt > 0, "{facts:?} do not hold where {stack:?} was explained");
+            }
+            place_randomly(&mut values, &mut random, attempt % 3);
+        }
+    }
+    assert!(confirmed > 5000, "{confirmed}");
+}
+
+#[test]
+fn a_discriminant_that_vanishes_along_a_fiber_takes_the_papers_projection() {
+    let mut resources = Resources::default();
+    let stack = constraints(&["u^4 + (xz+y)u^2 + x z + y < 0"], &mut resources.store);
+    let mut values = Evaluator::default();
+    values.grow(4);
+    for index in 0..3 {
+        values.propose(Var(index), Rational::ZERO.into());
+        values.set_level(Var(index), index as usize + 1);
+    }
+    explain(
+        Var(3),
+        &[Condition::from(&stack[0])],
+        SHORTCUTS[0],
+        &mut values,
+        &mut resources.context(),
+    )
+    .unwrap();
+    assert_eq!(resources.stats.nlsat_full_projections, 1);
+    assert!(decide(&["u^4 + (xz+y)u^2 + x z + y < 0"]));
+}
+
+#[test]
+fn stopping_at_any_tick_leaves_the_engine_sound() {
+    let mut resources = Resources::default();
+    let stack =
+        constraints(&["x^2+y^2 = 3", "xy^3 > 1", "x^3+z^2y < -9", "y > 0"], &mut resources.store);
+    for limit in (1..).step_by(97) {
+        let mut engine = Nlsat::default();
+        resources.store.sweep();
+        resources.budget.start(Limits { ticks: Some(limit), ..Limits::default() });
+        let finished = engine.check(&stack, &mut resources.context()).is_ok();
+        resources.budget.start(Limits::default());
+        assert!(matches!(engine.check(&stack, &mut resources.context()), Ok(Verdict::Unsat(_))));
+        if finished {
+            break;
+        }
+    }
+}
+
+#[test]
+fn forgetting_keeps_the_answers() {
+    let (mut random, mut resources) = (Random::new(3), Resources::default());
+    let mut engine = Nlsat::default();
+    for _ in 0..150 {
+        let stack = random_stack(&mut random, 2, 4, &mut resources);
+        engine.idle_limit = 0;
+        let verdict = engine.check(&stack, &mut resources.context()).unwrap();
+        is_sat(verdict, &stack, &mut resources);
+    }
+    assert!(resources.stats.nlsat_forgotten > 0);
+}
