@@ -3,13 +3,13 @@
 #[cfg(test)]
 pub mod agreement;
 pub mod cad;
+pub mod cdcl;
 pub mod eigen;
 pub mod intervals;
-pub mod subtropical;
-pub mod cdcl;
 pub mod lemma_log;
 pub mod linear;
 pub mod nlsat;
+pub mod subtropical;
 #[cfg(test)]
 mod testing_searches;
 pub mod vs;
