@@ -432,6 +432,22 @@ int32_t realprop_supply_fresh_var(struct realprop *handle, int32_t var);
 // `realprop_unknown_reason` then explains, and otherwise 0.
 int32_t realprop_gave_up(struct realprop *handle);
 
+// Calls `visit(data, signs, len)` once for each list of signs (-1, 0, 1) that the terms take at
+// some point, in lexicographic order. The stack plays no part. During a visit the model is such a
+// point, which `realprop_model_value` and its kin read. `visit` must return normally and must not
+// free the handle; it ends the search by returning non-zero.
+//
+// Returns 1 once all have been visited, and 0 if `visit` or a limit ended the search first. The
+// search for each point has the limits of one check, and `realprop_unknown_reason` names the one
+// that struck. Like a check, this ends the last answer.
+//
+// Errors: UNKNOWN_TERM, TOO_LARGE.
+int32_t realprop_sign_conditions(struct realprop *handle,
+                                 const realprop_term *terms,
+                                 size_t len,
+                                 void *data,
+                                 int (*visit)(void *data, const int32_t *signs, size_t len));
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

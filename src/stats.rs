@@ -53,6 +53,8 @@ counters! {
     cad_projections = "cad.projections";
     eigen_splits = "eigen.splits";
     eigen_groebner_steps = "eigen.groebner-steps";
+    irisc_leaves = "irisc.leaves";
+    irisc_critical_samples = "irisc.critical-samples";
     vs_nodes = "vs.nodes";
     vs_substitutions = "vs.substitutions";
 }

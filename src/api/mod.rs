@@ -4,6 +4,7 @@ mod callbacks;
 mod expansion;
 mod number;
 mod parser;
+mod sign_conditions;
 mod terms;
 mod value;
 

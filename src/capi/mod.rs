@@ -21,10 +21,13 @@ mod values;
 
 mod callbacks;
 
+mod sign_conditions;
+
 pub use boundary::Handle;
 pub use callbacks::*;
 pub use codes::*;
 pub use handle::*;
+pub use sign_conditions::*;
 pub use stack::*;
 pub use terms::*;
 pub use values::*;

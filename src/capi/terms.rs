@@ -18,7 +18,7 @@ use crate::{Error, Term};
 /// only when needed, so TOO_LARGE may also come from the first call that uses it.
 pub type TermId = i64;
 
-fn terms_of(ids: Array<TermId>) -> Result<Vec<Term>, Error> {
+pub(super) fn terms_of(ids: Array<TermId>) -> Result<Vec<Term>, Error> {
     Ok(ids.get()?.iter().copied().map(Term).collect())
 }
 

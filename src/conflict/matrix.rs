@@ -31,13 +31,23 @@ impl Matrix {
         Ok(matrix)
     }
 
-    /// Adds a row that is not empty, and tells whether it says anything new. For a pruned cell,
-    /// the row has just the constraints that are known to fail on all of it.
-    pub fn add_row(&mut self, row: BitSet, budget: &Budget) -> Limited<bool> {
+    /// The ticks for one pass over the rows.
+    pub fn cost(&self) -> usize {
+        self.forced.cost() + self.rows.len() * self.rows.last().map_or(0, BitSet::cost)
+    }
+
+    /// Whether every cover meets `row` already.
+    pub fn implies(&self, row: &BitSet, budget: &Budget) -> Limited<bool> {
+        budget.tick(self.cost())?;
+        Ok(row.meets(&self.forced) || self.rows.iter().any(|known| known.is_subset(row)))
+    }
+
+    /// Adds a row that is not empty. For a pruned cell, the row has just the constraints that are
+    /// known to fail on all of it.
+    pub fn add_row(&mut self, row: BitSet, budget: &Budget) -> Limited<()> {
         assert!(!row.is_empty(), "something fails at a test point");
-        budget.tick((1 + self.rows.len()) * row.cost())?;
-        if row.meets(&self.forced) || self.rows.iter().any(|known| known.is_subset(&row)) {
-            return Ok(false);
+        if self.implies(&row, budget)? {
+            return Ok(());
         }
         match row.len() {
             1 => self.add_local_conflict(&row),
@@ -46,7 +56,7 @@ impl Matrix {
                 self.rows.insert(self.rows.partition_point(|known| known.len() <= length), row);
             }
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Stands for test points that were never made, because `columns` together ruled them out.
@@ -55,70 +65,71 @@ impl Matrix {
         self.rows.retain(|row| !row.meets(columns));
     }
 
-    pub fn is_covered_by(&self, columns: &BitSet) -> bool {
-        self.forced.is_subset(columns) && self.rows.iter().all(|row| row.meets(columns))
+    /// The columns of a cover that it could do without, one at a time.
+    pub fn spare_columns(&self, cover: &BitSet) -> BitSet {
+        let mut spare = cover.difference(&self.forced);
+        let hits = self.rows.iter().map(|row| row.intersection(cover));
+        for hit in hits.filter(|hit| hit.len() == 1) {
+            spare = spare.difference(&hit);
+        }
+        spare
     }
 
     /// A cover from which no column can go. Ties are broken towards low columns.
     pub fn greedy_cover(&self, budget: &Budget) -> Limited<BitSet> {
-        let (mut open, mut chosen) = (self.rows.clone(), Vec::new());
+        let (mut open, mut cover) = (self.rows.clone(), self.forced.clone());
         while !open.is_empty() {
             let counts = column_counts(&open, budget)?;
             let best = (0..counts.len()).min_by_key(|&column| Reverse(counts[column]));
             let best = best.expect("rows are not empty");
             open.retain(|row| !row.contains(best));
-            chosen.push(best);
+            cover.insert(best);
         }
-        let mut cover = self.forced.clone();
-        cover.extend(chosen.iter().copied());
-        for column in chosen {
-            budget.tick(self.rows.len() * cover.cost())?;
-            cover.remove(column);
-            if !self.is_covered_by(&cover) {
-                cover.insert(column);
-            }
+        while let Some(spare) = self.spare_columns(&cover).iter().last() {
+            budget.tick(self.cost())?;
+            cover.remove(spare);
         }
         Ok(cover)
     }
 
-    /// A cover of least size.
-    pub fn minimum_cover(&self, budget: &Budget) -> Limited<BitSet> {
-        let mut best = self.greedy_cover(budget)?;
-        self.improve(&mut best, budget)?;
-        Ok(best)
-    }
-
-    /// The best cover that a bounded search finds.
+    /// A minimum cover if a bounded search finds one, and else the best that it has seen.
     pub fn small_cover(&self, budget: &Budget) -> Limited<BitSet> {
         let mut best = self.greedy_cover(budget)?;
-        budget.slice(EXACT_EFFORT, || self.improve(&mut best, budget))?;
+        budget.slice(EXACT_EFFORT, || {
+            // If one free column were enough, greed would have found it.
+            while best.len() > self.forced.len() + 2
+                && let Some(smaller) = self.cover_within(best.len() - 1, |_| true, budget)?
+            {
+                best = smaller;
+            }
+            Ok(())
+        })?;
         Ok(best)
     }
 
-    /// Takes a greedy cover down to a minimum one.
-    fn improve(&self, best: &mut BitSet, budget: &Budget) -> Limited<()> {
-        // If one free column were enough, greed would have found it.
-        while best.len() > self.forced.len() + 2
-            && let Some(smaller) = self.cover_within(best.len() - 1, budget)?
-        {
-            *best = smaller;
-        }
-        Ok(())
-    }
-
-    /// A cover of at most `size` columns, by branch and bound: some column of the shortest open
-    /// row is in it, and disjoint rows need a column each.
-    pub fn cover_within(&self, size: usize, budget: &Budget) -> Limited<Option<BitSet>> {
+    /// A `wanted` cover of at most `size` columns, by branch and bound: some column of the shortest
+    /// open row is in it, and disjoint rows need a column each. Every minimal cover is offered.
+    pub fn cover_within(
+        &self,
+        size: usize,
+        mut wanted: impl FnMut(&BitSet) -> bool,
+        budget: &Budget,
+    ) -> Limited<Option<BitSet>> {
         let mut branches = vec![(self.forced.clone(), BitSet::default())];
         while let Some((chosen, mut banned)) = branches.pop() {
-            budget.tick((2 + self.rows.len()) * chosen.cost())?;
+            budget.tick(10 + 3 * self.cost())?;
             let open = self.rows.iter().filter(|row| !row.meets(&chosen));
             let mut open: Vec<BitSet> = open.map(|row| row.difference(&banned)).collect();
             open.sort_by_cached_key(BitSet::len);
             if chosen.len() + disjoint_rows(&open) > size {
                 continue;
             }
-            let Some(shortest) = open.first() else { return Ok(Some(chosen)) };
+            let Some(shortest) = open.first() else {
+                if wanted(&chosen) {
+                    return Ok(Some(chosen));
+                }
+                continue;
+            };
             let counts = column_counts(&open, budget)?;
             let mut columns: Vec<usize> = shortest.iter().collect();
             columns.sort_by_key(|&column| Reverse(counts[column]));
@@ -183,7 +194,7 @@ mod tests {
         assert_eq!(matrix.rows, sets(&[&[3, 4], &[0, 1]]));
         matrix.add_local_conflict(&BitSet::from_iter([1, 7]));
         assert_eq!(matrix.rows, sets(&[&[3, 4]]));
-        assert_eq!(matrix.minimum_cover(&Budget::default()), Ok(BitSet::from_iter([1, 3, 7])));
+        assert_eq!(matrix.small_cover(&Budget::default()), Ok(BitSet::from_iter([1, 3, 7])));
     }
 
     #[test]
@@ -194,12 +205,12 @@ mod tests {
             let rows = random_rows(&mut random, 25, 10);
             let (matrix, least) = (matrix(&rows), least_cover(&rows, 10));
             let greedy = matrix.greedy_cover(&budget).unwrap();
-            let minimum = matrix.minimum_cover(&budget).unwrap();
+            let minimum = matrix.cover_within(least, |_| true, &budget).unwrap().unwrap();
             let covers = |cover: &BitSet| rows.iter().all(|row| row.meets(cover));
             assert!(covers(&greedy) && covers(&minimum));
             assert!(greedy.iter().all(|c| !covers(&greedy.difference(&BitSet::from_iter([c])))));
             assert_eq!(minimum.len(), least);
-            assert_eq!(matrix.cover_within(least - 1, &budget), Ok(None));
+            assert_eq!(matrix.cover_within(least - 1, |_| true, &budget), Ok(None));
             greed_lost += usize::from(greedy.len() > least);
         }
         assert!(greed_lost > 0);

@@ -7,9 +7,11 @@
 mod bit_set;
 mod line;
 mod matrix;
+mod pool;
 #[cfg(test)]
 pub mod testing;
 
 pub use bit_set::BitSet;
 pub use line::{Line, Spot};
 pub use matrix::Matrix;
+pub use pool::Pool;

@@ -2,14 +2,14 @@
 
 use super::{Engine, Resources, Verdict, named};
 use crate::budget::Budget;
-use crate::conflict::testing::{equations_of, least_cover, random_rows};
+use crate::conflict::testing::{equations_of, least_cover, random_rows, subsets};
 use crate::formula::Constraint;
 use crate::formula::testing::{constraints, random_constraint};
 use crate::num::Random;
-use crate::options::EngineChoice::{self, Cad, Vs};
+use crate::options::EngineChoice::{self, Cad, Irisc, Nlsat, Vs};
 use crate::real::Point;
 
-const ENGINES: [EngineChoice; 2] = [Cad, Vs];
+const ENGINES: [EngineChoice; 4] = [Vs, Cad, Nlsat, Irisc];
 
 pub fn assert_model(stack: &[Constraint], point: &Point) {
     let mut point = point.clone();
@@ -59,6 +59,21 @@ pub fn random_stack(
     let drawn =
         std::iter::repeat_with(|| random_constraint(random, vars, degree, &mut resources.store));
     drawn.filter(|constraint| constraint.constant().is_none()).take(size).collect()
+}
+
+pub fn is_conflict(
+    stack: &[Constraint],
+    subset: impl Iterator<Item = usize>,
+    resources: &mut Resources,
+) -> bool {
+    let subset: Vec<_> = subset.map(|at| stack[at].clone()).collect();
+    matches!(verdict(named(Cad).unwrap().as_mut(), &subset, resources), Verdict::Unsat(_))
+}
+
+/// The size of a minimum conflict, by trying every subset.
+pub fn least_conflict(stack: &[Constraint], resources: &mut Resources) -> Option<usize> {
+    let conflicts = subsets(stack.len()).filter(|set| is_conflict(stack, set.iter(), resources));
+    conflicts.map(|conflict| conflict.len()).min()
 }
 
 /// Runs a check in slices of growing length, so that it is cut off at many places.
@@ -153,8 +168,11 @@ fn conflicts_of_the_systems_of_theorem_1_are_minimum_covers() {
             let found = verdict(named(choice).unwrap().as_mut(), &stack, &mut resources);
             let Verdict::Unsat(conflict) = found else { panic!("{found:?}") };
             assert!(rows.iter().all(|row| conflict.iter().any(|&column| row.contains(column))));
-            // `cad` stops reading constraints once a stack is closed.
-            assert!(choice == Cad || conflict.len() == least_cover(&rows, 6), "{choice:?}");
+            // The others stop reading constraints once no value is left.
+            assert!(
+                ![Vs, Irisc].contains(&choice) || conflict.len() == least_cover(&rows, 6),
+                "{choice:?}"
+            );
         }
     }
 }

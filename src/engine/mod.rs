@@ -6,6 +6,7 @@ pub mod cad;
 pub mod cdcl;
 pub mod eigen;
 pub mod intervals;
+pub mod irisc;
 pub mod lemma_log;
 pub mod linear;
 pub mod nlsat;
@@ -91,6 +92,6 @@ pub fn named(choice: EngineChoice) -> Option<Box<dyn Engine>> {
         EngineChoice::Vs => Some(Box::<vs::Vs>::default()),
         EngineChoice::Eigen => Some(Box::<eigen::Eigen>::default()),
         EngineChoice::Nlsat => Some(Box::<nlsat::Nlsat>::default()),
-        EngineChoice::Irisc => None,
+        EngineChoice::Irisc => Some(Box::<irisc::Irisc>::default()),
     }
 }

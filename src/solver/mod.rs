@@ -4,6 +4,7 @@ mod decider;
 mod lineup;
 mod portfolio;
 mod race;
+mod shrink;
 mod stack;
 #[cfg(test)]
 mod tests;

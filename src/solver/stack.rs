@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::decider::Decider;
+use super::shrink::Shrinker;
 use crate::budget::Stop;
 use crate::engine::{Resources, Verdict, lemma_log};
 use crate::error::Error;
 use crate::formula::Constraint;
-use crate::options::ConflictSize;
+use crate::options::{ConflictSize, EngineChoice};
 use crate::real::Point;
 
 /// Why a check has no answer.
@@ -32,6 +33,7 @@ pub enum Status {
 pub struct Stack {
     pub resources: Resources,
     pub decider: Decider,
+    pub shrinker: Shrinker,
     /// By the host's variable.
     atoms: FxHashMap<i32, Constraint>,
     /// The first host literal for each constraint, both ways round.
@@ -108,16 +110,30 @@ impl Stack {
         self.resources.budget.start(self.resources.options.limits());
         self.resources.stats.decided_by = None;
         let context = &mut self.resources.context();
-        let verdict = match &self.standing_conflict {
-            Some(core) => Ok(Verdict::Unsat(core.clone())),
+        let start = context.budget.ticks();
+        // I-RiSC promises a minimum conflict, and a push may have brought a smaller one.
+        let is_irisc = context.options.engine == EngineChoice::Irisc;
+        let verdict = match self.standing_conflict.take().filter(|_| !is_irisc) {
+            Some(core) => Ok(Verdict::Unsat(core)),
             None => self.decider.decide(&self.constraints, context),
         };
         let status = match verdict {
             Ok(Verdict::Sat(point)) => Status::Sat(point),
             Ok(Verdict::Unsat(core)) => {
+                let effort = context.budget.ticks() - start;
+                let (core, size) = match is_irisc {
+                    true => (core, ConflictSize::Minimum),
+                    false => self.shrinker.shrink(
+                        &self.constraints,
+                        core,
+                        effort,
+                        context.options.conflict,
+                        context,
+                    ),
+                };
                 let lits = core.iter().map(|&at| self.pushed[at]).collect();
                 self.standing_conflict = Some(core);
-                Status::Unsat(lits, ConflictSize::Small)
+                Status::Unsat(lits, size)
             }
             Ok(Verdict::Outside(reason)) => Status::Unknown(Unknown::Outside(reason)),
             Err(stop) => Status::Unknown(Unknown::Stopped(stop)),

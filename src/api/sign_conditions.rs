@@ -1,0 +1,84 @@
+//! All realizable sign conditions of a list of terms.
+//!
+//! Each sample is shown as the solver's model, so everything that reads a model reads it too.
+
+use std::cmp::Ordering;
+use std::ops::ControlFlow;
+
+use super::{Solver, Term};
+use crate::engine::irisc::SignConditions;
+use crate::error::Error;
+use crate::solver::{Status, Unknown, billed};
+use crate::stats::Technique;
+
+/// Sign conditions.
+impl Solver {
+    /// Calls `visit` once for each way in which `terms` can compare with zero at one point, in
+    /// lexicographic order. The stack plays no part. During a visit the model is such a point, and
+    /// the search for each has the limits of one check.
+    ///
+    /// Tells whether it saw them all. If a limit ended it, [`Solver::answer`] says which; otherwise
+    /// there is no answer afterwards.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let mut solver = realprop::Solver::new();
+    /// let x = solver.var("x");
+    /// let square = solver.pow(x, 2)?;
+    /// let mut seen = Vec::new();
+    /// solver.sign_conditions(&[x, square], |_, signs| {
+    ///     seen.push([signs[0] as i32, signs[1] as i32]);
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(seen, [[-1, 1], [0, 0], [1, 1]]);
+    /// # Ok::<(), realprop::Error>(())
+    /// ```
+    pub fn sign_conditions(
+        &mut self,
+        terms: &[Term],
+        mut visit: impl FnMut(&mut Solver, &[Ordering]) -> ControlFlow<()>,
+    ) -> Result<bool, Error> {
+        let mut conditions = self.begin_sign_conditions(terms)?;
+        while let Some(signs) = self.next_sign_condition(&mut conditions) {
+            if visit(self, &signs).is_break() {
+                self.drop_sample();
+                return Ok(false);
+            }
+        }
+        Ok(self.answer().is_none())
+    }
+
+    pub(crate) fn begin_sign_conditions(
+        &mut self,
+        terms: &[Term],
+    ) -> Result<SignConditions, Error> {
+        let numerators = terms.iter().map(|&term| Ok(self.terms.expand(term)?.numer.clone()));
+        let numerators: Vec<_> = numerators.collect::<Result<_, Error>>()?;
+        let store = &mut self.propagator.stack.resources.store;
+        Ok(SignConditions::new(numerators.into_iter().map(|poly| store.intern(poly)).collect()))
+    }
+
+    /// After `None` the answer is unknown if a limit struck, and there is none otherwise.
+    pub(crate) fn next_sign_condition(
+        &mut self,
+        conditions: &mut SignConditions,
+    ) -> Option<Vec<Ordering>> {
+        let stack = &mut self.propagator.stack;
+        stack.resources.budget.start(stack.resources.options.limits());
+        let context = &mut stack.resources.context();
+        let (signs, status) =
+            match billed(Technique::Irisc, context, |context| conditions.next(context)) {
+                Ok(Some((signs, sample))) => (Some(signs), Some(Status::Sat(sample))),
+                Ok(None) => (None, None),
+                Err(stop) => (None, Some(Status::Unknown(Unknown::Stopped(stop)))),
+            };
+        stack.set_status(status);
+        Some(signs?.into_iter().map(|sign| sign.ordering()).collect())
+    }
+
+    /// A sample is no model of the stack, and must not be left to look like one.
+    pub(crate) fn drop_sample(&mut self) {
+        self.propagator.stack.set_status(None);
+    }
+}

@@ -1,0 +1,194 @@
+//! The search through the leaves, which are the subsets of a stack.
+//!
+//! A leaf that a stored sample satisfies is never opened, so the leaves left are the covers of the
+//! pool's matrix. Opening one gives either a sample, which removes it and many more, or a conflict.
+//! A conflict is minimal when no cover is inside it, and minimum when no cover is smaller. Both
+//! proofs consist of samples that were checked exactly.
+//!
+//! A subset can be much harder than the whole. So each leaf has an allowance of ticks; one that
+//! overruns it is approached from above, through its supersets, and failing that is put off until
+//! nothing else is left.
+
+use super::critical;
+use crate::budget::Limited;
+use crate::conflict::{BitSet, Pool};
+use crate::engine::{Context, Engine, Verdict};
+use crate::formula::Constraint;
+use crate::options::ConflictSize;
+use crate::real::{Point, Real};
+
+const FIRST_ALLOWANCE: u64 = 200_000;
+/// The ticks for moving a new sample are those that it cost, and these.
+const EXPLORATION: u64 = 2_000;
+
+pub struct Leaves {
+    pool: Pool,
+    /// Complete engines, which alone declare a leaf infeasible. Each round has the next one.
+    engines: Vec<Box<dyn Engine>>,
+    /// The ticks for looking for a leaf's sample among critical points.
+    critical_effort: u64,
+    /// The smallest conflict known, and a size that every conflict is known to reach.
+    best: Option<BitSet>,
+    floor: usize,
+    postponed: Vec<BitSet>,
+    round: usize,
+}
+
+impl Leaves {
+    pub fn new(engines: Vec<Box<dyn Engine>>, critical_effort: u64) -> Leaves {
+        let pool = Pool::default();
+        Leaves {
+            pool,
+            engines,
+            critical_effort,
+            best: None,
+            floor: 1,
+            postponed: Vec::new(),
+            round: 0,
+        }
+    }
+
+    /// Turns to a stack. The samples stay, and so does the last conflict if it is still there.
+    pub fn set_stack(&mut self, stack: &[Constraint]) {
+        let old = self.pool.stack();
+        if old != stack {
+            self.best.take_if(|best| best.iter().any(|at| stack.get(at) != Some(&old[at])));
+            (self.floor, self.round) = (1, 0);
+            self.postponed.clear();
+            self.pool.set_stack(stack);
+        }
+    }
+
+    pub fn solution(&self) -> Option<&Point> {
+        self.pool.solution()
+    }
+
+    pub fn conflict(&self) -> Option<&BitSet> {
+        self.best.as_ref()
+    }
+
+    /// Takes note of a conflict.
+    pub fn bound(&mut self, conflict: BitSet) {
+        if self.best.as_ref().is_none_or(|best| conflict.len() < best.len()) {
+            self.best = Some(conflict);
+        }
+    }
+
+    /// What is proved of the conflict's size.
+    pub fn guarantee(&self) -> ConflictSize {
+        match &self.best {
+            Some(best) if best.len() <= self.floor => ConflictSize::Minimum,
+            Some(best) if self.pool.matrix().spare_columns(best).is_empty() => {
+                ConflictSize::Minimal
+            }
+            _ => ConflictSize::Small,
+        }
+    }
+
+    /// Opens leaves until there is a solution, or a conflict that is minimal or minimum.
+    pub fn search(&mut self, goal: ConflictSize, context: &mut Context) -> Limited<()> {
+        self.pool.recall(context.budget)?;
+        while self.pool.solution().is_none() && self.guarantee() < goal {
+            match self.next_leaf(goal, context)? {
+                Some(leaf) => self.open(leaf, context)?,
+                None => {
+                    self.postponed.clear();
+                    self.round += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A known conflict is first made minimal, which is cheap and is worth having if the budget
+    /// ends the search. Then the leaves come in the order of size.
+    fn next_leaf(
+        &mut self,
+        goal: ConflictSize,
+        Context { budget, .. }: &Context,
+    ) -> Limited<Option<BitSet>> {
+        let (matrix, postponed) = (self.pool.matrix(), &self.postponed);
+        if let Some(best) = self.best.as_ref().filter(|best| best.len() > self.floor) {
+            budget.tick(matrix.cost())?;
+            let spare = matrix.spare_columns(best);
+            let mut leaves = spare.iter().map(|at| best.difference(&BitSet::from_iter([at])));
+            if let Some(leaf) = leaves.find(|leaf| !postponed.contains(leaf)) {
+                return Ok(Some(leaf));
+            }
+        }
+        while goal == ConflictSize::Minimum
+            && self.best.as_ref().is_none_or(|best| best.len() > self.floor)
+        {
+            let mut skipped = false;
+            let wanted = |leaf: &BitSet| {
+                skipped |= postponed.contains(leaf);
+                !postponed.contains(leaf)
+            };
+            let leaf = matrix.cover_within(self.floor, wanted, budget)?;
+            if leaf.is_some() || skipped {
+                return Ok(leaf);
+            }
+            self.floor += 1;
+        }
+        Ok(None)
+    }
+
+    fn constraints(&self, subset: &BitSet) -> Vec<Constraint> {
+        subset.iter().map(|at| self.pool.stack()[at].clone()).collect()
+    }
+
+    fn open(&mut self, leaf: BitSet, context: &mut Context) -> Limited<()> {
+        let (budget, start) = (context.budget, context.budget.ticks());
+        context.stats.irisc_leaves += 1;
+        if let Some(near) = self.pool.nearest(&leaf).filter(|_| self.critical_effort > 0) {
+            let constraints = self.constraints(&leaf);
+            let guess = || critical::sample(&constraints, near, budget);
+            if let Some(Some(point)) = budget.slice(self.critical_effort, guess)? {
+                context.stats.irisc_critical_samples += 1;
+                return self.store(point, start, context);
+            }
+        }
+        let mut subset = leaf.clone();
+        loop {
+            match self.solve(&subset, context)? {
+                Some(Verdict::Sat(model)) => {
+                    // The other variables keep values that have served before.
+                    let mut point = self.pool.nearest(&subset).cloned().unwrap_or_default();
+                    for var in subset.iter().flat_map(|at| self.pool.stack()[at].poly.vars()) {
+                        point.set(var, model.get(var).cloned().unwrap_or(Real::ZERO));
+                    }
+                    return self.store(point, start, context);
+                }
+                Some(Verdict::Unsat(core)) => {
+                    let members: Vec<usize> = subset.iter().collect();
+                    let core: BitSet = core.iter().map(|&at| members[at]).collect();
+                    let extra = core.difference(&leaf).iter().last();
+                    self.bound(core);
+                    let Some(extra) = extra else { return Ok(()) };
+                    subset.remove(extra);
+                    if subset == leaf {
+                        break;
+                    }
+                }
+                _ if subset == leaf && leaf.len() < self.pool.stack().len() => {
+                    subset.extend(0..self.pool.stack().len());
+                }
+                _ => break,
+            }
+        }
+        self.postponed.push(leaf);
+        Ok(())
+    }
+
+    fn solve(&mut self, subset: &BitSet, context: &mut Context) -> Limited<Option<Verdict>> {
+        let (constraints, count) = (self.constraints(subset), self.engines.len());
+        let allowance = FIRST_ALLOWANCE << (self.round / count).min(40);
+        let engine = &mut self.engines[self.round % count];
+        context.budget.slice(allowance, || engine.check(&constraints, context))
+    }
+
+    fn store(&mut self, point: Point, start: u64, Context { budget, .. }: &Context) -> Limited<()> {
+        self.pool.add(point, budget)?;
+        self.pool.explore(EXPLORATION + budget.ticks() - start, budget)
+    }
+}

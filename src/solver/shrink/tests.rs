@@ -1,0 +1,110 @@
+use crate::engine::agreement::{is_conflict, least_conflict, random_stack};
+use crate::formula::Constraint;
+use crate::formula::testing::constraints;
+use crate::num::Random;
+use crate::options::ConflictSize::{self, Minimal, Minimum, Small};
+use crate::solver::{Stack, Status};
+use crate::stats::Technique;
+
+fn push_all(stack: &mut Stack, constraints: &[Constraint]) {
+    for constraint in constraints {
+        let var = stack.depth() as i32 + 1;
+        stack.define(var, constraint.clone()).unwrap();
+        stack.push(var).unwrap();
+    }
+}
+
+fn conflict(stack: &mut Stack) -> Option<(Vec<usize>, ConflictSize)> {
+    let Status::Unsat(lits, size) = stack.check() else { return None };
+    Some((lits.iter().map(|&lit| lit as usize - 1).collect(), *size))
+}
+
+/// Checks a random stack under `options`, and the guarantee by brute force.
+fn guarantee(random: &mut Random, options: &[(&str, &str)]) -> Option<ConflictSize> {
+    let mut stack = Stack::default();
+    let all = random_stack(random, 7, 2, 2, &mut stack.resources);
+    push_all(&mut stack, &all);
+    options.iter().for_each(|(name, value)| stack.set_option(name, value).unwrap());
+    let (core, size) = conflict(&mut stack)?;
+    let resources = &mut stack.resources;
+    resources.budget.start(Default::default());
+    assert!(is_conflict(&all, core.iter().copied(), resources));
+    for &spared in core.iter().filter(|_| size >= Minimal) {
+        assert!(!is_conflict(&all, core.iter().copied().filter(|&at| at != spared), resources));
+    }
+    assert!(size < Minimum || least_conflict(&all, resources) == Some(core.len()), "{all:?}");
+    Some(size)
+}
+
+#[test]
+fn every_mode_keeps_its_word_under_every_engine() {
+    let mut random = Random::new(8);
+    for engine in ["auto", "nlsat", "cad", "vs", "irisc"] {
+        for (mode, least) in [("small", Small), ("minimal", Minimal), ("minimum", Minimum)] {
+            let options = [("engine", engine), ("conflict", mode)];
+            let sizes: Vec<_> = (0..12).filter_map(|_| guarantee(&mut random, &options)).collect();
+            let least = if engine == "irisc" { Minimum } else { least };
+            assert!(sizes.iter().min().is_some_and(|&size| size >= least), "{options:?}");
+        }
+    }
+}
+
+#[test]
+fn a_limit_weakens_the_guarantee_and_never_falsifies_it() {
+    let mut random = Random::new(9);
+    let sizes = (0..300).filter_map(|_| {
+        let limit = (500 + random.below(20_000)).to_string();
+        guarantee(&mut random, &[("conflict", "minimum"), ("tick-limit", &limit)])
+    });
+    assert_eq!(sizes.collect::<std::collections::BTreeSet<_>>().len(), 3);
+}
+
+#[test]
+fn a_push_onto_a_conflict_can_bring_a_smaller_one() {
+    for engine in ["auto", "irisc"] {
+        let mut stack = Stack::default();
+        stack.set_option("conflict", "minimum").unwrap();
+        stack.set_option("engine", engine).unwrap();
+        let texts = ["x < y", "1 > 0", "y < z", "z < x", "x > y + 1"];
+        let all = constraints(&texts, &mut stack.resources.store);
+        push_all(&mut stack, &all[..4]);
+        assert_eq!(conflict(&mut stack), Some((vec![0, 2, 3], Minimum)));
+        push_all(&mut stack, &all[4..]);
+        assert_eq!(conflict(&mut stack), Some((vec![0, 4], Minimum)));
+    }
+}
+
+#[test]
+fn minimal_and_minimum_share_their_samples() {
+    let mut stack = Stack::default();
+    let texts = ["x y > 4", "x^2 + z^2 < 3", "y^2 + u^2 < 5", "z u > 0"];
+    let all = constraints(&texts, &mut stack.resources.store);
+    push_all(&mut stack, &all);
+    let mut leaves = |mode| {
+        stack.set_option("conflict", mode).unwrap();
+        stack.resources.stats.irisc_leaves = 0;
+        assert_eq!(conflict(&mut stack).unwrap().0, [0, 1, 2]);
+        stack.resources.stats.irisc_leaves
+    };
+    let first = leaves("minimum");
+    assert!(first < 7, "{first} of the 10 smaller subsets were solved");
+    assert_eq!((leaves("minimal"), leaves("minimum")), (0, 0));
+}
+
+#[test]
+fn small_spends_no_more_than_its_share() {
+    let mut random = Random::new(10);
+    let (mut deciding, mut shrinking) = (0, 0);
+    for _ in 0..40 {
+        let mut stack = Stack::default();
+        let all = random_stack(&mut random, 12, 3, 3, &mut stack.resources);
+        push_all(&mut stack, &all);
+        stack.set_option("tick-limit", "1000000").unwrap();
+        if conflict(&mut stack).is_some() {
+            let own = stack.resources.stats[Technique::Shrink].ticks;
+            (deciding, shrinking) =
+                (deciding + stack.resources.budget.ticks() - own, shrinking + own);
+        }
+    }
+    assert!(0 < shrinking && shrinking < deciding, "{shrinking} against {deciding}");
+}
