@@ -62,7 +62,7 @@ impl Poly {
         let (short, long) =
             if self.terms.len() < other.terms.len() { (self, other) } else { (other, self) };
         if short.is_zero() {
-            return Ok(Poly::ZERO);
+            return budget.tick(1).map(|()| Poly::ZERO);
         }
         check_degree(u64::from(short.total_degree()) + u64::from(long.total_degree()))?;
         let bits = short.coefficient_bits();

@@ -235,6 +235,23 @@ fn gcds_and_factors_of_products_of_irreducibles() {
     }
 }
 
+/// Swinnerton-Dyer's polynomials have no factor above degree 2 modulo any prime.
+#[test]
+fn sums_of_square_roots_are_told_from_their_many_modular_factors() {
+    let of_sum = |primes: &[u32]| {
+        primes.iter().fold(poly("x"), |known, prime| {
+            let budget = Budget::default();
+            let shifted = known.substitute(var('x'), &poly("x+y"), &poly("1"), &budget).unwrap();
+            (shifted.resultant(&poly(&format!("y^2-{prime}")), var('y'), &budget)).unwrap()
+        })
+    };
+    assert_factors(1, &[(of_sum(&[2, 3, 5, 7, 11, 13]), 1)]);
+    let scaled =
+        of_sum(&[3, 5, 7, 13]).substitute(var('x'), &poly("2x"), &poly("1"), &Budget::default());
+    let factors = [of_sum(&[2, 3, 5, 7, 11]), of_sum(&[2, 3, 7, 17]), scaled.unwrap().primitive()];
+    assert_factors(1, &factors.map(|factor| (factor, 1)));
+}
+
 #[test]
 fn factors_that_images_disguise() {
     let cases: [&[&str]; 6] = [
@@ -324,7 +341,8 @@ fn a_degree_past_all_reason_is_out_of_memory() {
 fn work_stops_soon_after_any_tick_limit() {
     let (p, q) = (poly("(x+2y+3z+1)^6+xy-7"), poly("(3x-y+z-2)^5+yz+1"));
     let (product, long) = (times(&p, &q), poly("(x^40-3x^7+1)(5x^33+2^80x-9)"));
-    let jobs: [&dyn Fn(&Budget) -> Limited<()>; 5] = [
+    type Job<'a> = &'a dyn Fn(&Budget) -> Limited<()>;
+    let jobs: [Job; 5] = [
         &|budget| p.resultant(&q, var('x'), budget).map(drop),
         &|budget| p.subresultants(&q, var('x'), budget).map(drop),
         &|budget| product.gcd(&times(&p, &poly("xy+z")), budget).map(drop),

@@ -29,7 +29,7 @@ impl Modulo<'_> {
     }
 
     /// The quotient by a monic polynomial, and what is left below its degree, not yet reduced.
-    fn divide(self, poly: &UPoly, monic: &UPoly) -> Limited<(UPoly, UPoly)> {
+    pub fn divide(self, poly: &UPoly, monic: &UPoly) -> Limited<(UPoly, UPoly)> {
         let digit = |top: Int| Some(balanced(&top, self.0));
         Ok(poly.long_division(monic, self.0.bits(), digit, self.1)?.expect("every digit exists"))
     }

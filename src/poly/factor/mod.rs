@@ -3,6 +3,7 @@
 mod bivariate;
 mod finite_field;
 mod hensel;
+mod knapsack;
 mod multivariate;
 mod square_free;
 mod zassenhaus;

@@ -3,15 +3,19 @@
 //! A true factor is a product of factors modulo any prime. Often the degrees modulo a few primes
 //! leave room for none. Otherwise the modular factors are lifted until their products can be read as
 //! integers, and subsets are tried, smallest first. Nearly all fail on their degree or on their
-//! second coefficient, which is a sum and is tested in one machine word.
+//! second coefficient, which is a sum and is tested in one machine word. When even that would take
+//! long, lattice reduction merges modular factors first.
 
-use super::Factored;
 use super::finite_field::DegreeSplit;
 use super::hensel::{self, Modulo};
+use super::{Factored, knapsack};
 use crate::budget::{Budget, Limited};
 use crate::num::{Int, PrimeField};
 use crate::poly::UPoly;
 use crate::poly::modular::ModRing;
+
+/// The most subsets of one size that are tried without lattice reduction.
+const MAX_SUBSETS: f64 = 1e5;
 
 impl UPoly {
     /// Into irreducibles.
@@ -120,9 +124,11 @@ fn recombine(mut poly: UPoly, split: DegreeSplit, possible: &[bool]) -> Limited<
     let norm_bits = poly.coefficient_bits() + u64::from(poly.degree().ilog2()) / 2 + 1;
     let trace_bits = norm_bits + u64::from(poly.degree().ilog2()) + 1;
     let modular = split.factors()?;
-    let bits = (norm_bits + highest_lower(possible) as u64)
-        .max(trace_bits + modular.len().min(40) as u64)
-        + 1;
+    let test_bits = match modular.len() {
+        count @ ..=16 => trace_bits + count as u64,
+        _ => knapsack::derivative_bits(&poly) + knapsack::COLUMN_BITS,
+    };
+    let bits = test_bits.max(norm_bits + highest_lower(possible) as u64) + 1;
     let (lifted, modulus) = hensel::lift(&poly, &modular, bits, ring)?;
     let local = |factor: UPoly| {
         let second = &factor.coefficients[factor.degree() - 1] * poly.leading_coefficient();
@@ -132,8 +138,14 @@ fn recombine(mut poly: UPoly, split: DegreeSplit, possible: &[bool]) -> Limited<
     let mut locals: Vec<Local> = lifted.into_iter().map(local).collect();
     let tolerance = (1 << (trace_bits + 65).saturating_sub(modulus.bits())) + locals.len() as u64;
 
-    let (mut factors, mut size) = (Vec::new(), 1);
+    let modulo = Modulo(&modulus, budget);
+    let (mut factors, mut size, mut merged_from) = (Vec::new(), 1, usize::MAX);
     while 2 * size <= locals.len() {
+        let subsets: f64 = (0..size).map(|i| (locals.len() - i) as f64 / (i + 1) as f64).product();
+        if subsets > MAX_SUBSETS && locals.len() < merged_from {
+            (merged_from, locals, size) = (locals.len(), merge(&poly, &locals, modulo)?, 1);
+            continue;
+        }
         let (mut chosen, mut found): (Vec<usize>, _) = ((0..size).collect(), None);
         while found.is_none() {
             budget.tick(1 + size / 8)?;
@@ -143,7 +155,7 @@ fn recombine(mut poly: UPoly, split: DegreeSplit, possible: &[bool]) -> Limited<
                 let lower = 2 * degree() <= poly.degree();
                 let side = (0..locals.len()).filter(|i| chosen.contains(i) == lower);
                 let side: Vec<&UPoly> = side.map(|i| &locals[i].poly).collect();
-                let pair = divide_by_product(&poly, &side, Modulo(&modulus, budget))?;
+                let pair = divide_by_product(&poly, &side, modulo)?;
                 found = pair.map(|(low, high)| if lower { (low, high) } else { (high, low) });
             }
             if found.is_none() && !next_subset(&mut chosen, locals.len()) {
@@ -161,6 +173,17 @@ fn recombine(mut poly: UPoly, split: DegreeSplit, possible: &[bool]) -> Limited<
     }
     factors.push(poly);
     Ok(factors)
+}
+
+/// Multiplies together modular factors that lie in the same true factor.
+fn merge(poly: &UPoly, locals: &[Local], modulo: Modulo) -> Limited<Vec<Local>> {
+    let polys: Vec<&UPoly> = locals.iter().map(|local| &local.poly).collect();
+    let times = |Local { poly, trace }, &i: &usize| {
+        Ok(Local { poly: modulo.mul(&poly, polys[i])?, trace: trace.wrapping_add(locals[i].trace) })
+    };
+    let one = || Local { poly: UPoly::new(vec![Int::ONE]), trace: 0 };
+    let groups = knapsack::groups(poly, &polys, modulo)?;
+    groups.iter().map(|group| group.iter().try_fold(one(), times)).collect()
 }
 
 /// The true factor that is the product of `locals`, and its cofactor, if there is one.
