@@ -137,7 +137,7 @@ fn judged(stack: &[Constraint], resources: &mut Resources) -> (Verdict, bool) {
     let found = verdict(&mut eigen, stack, resources);
     let Verdict::Unsat(conflict) = &found else { return (found, true) };
     let core: Vec<Constraint> = conflict.iter().map(|&at| stack[at].clone()).collect();
-    let (mut judge, mut context) = (named(EngineChoice::Cad).unwrap(), resources.context());
+    let (mut judge, mut context) = (named(EngineChoice::Nlsat).unwrap(), resources.context());
     let second = context.budget.slice(2_000_000, || judge.check(&core, &mut context)).unwrap();
     assert!(!matches!(second, Some(Verdict::Sat(_))), "{core:?} is no conflict");
     (found, second.is_some())
