@@ -101,7 +101,7 @@ impl Dyadic {
         match self.clone().trimmed() {
             whole if whole.exponent >= 0 => whole.units(0).into(),
             Dyadic { mantissa, exponent } => {
-                Rational::new(mantissa, &Int::ONE << exponent.unsigned_abs())
+                Rational::in_lowest_terms(mantissa, &Int::ONE << exponent.unsigned_abs())
             }
         }
     }

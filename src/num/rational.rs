@@ -28,6 +28,11 @@ impl Rational {
         Rational { numer: numer / &gcd, denom: denom / &gcd }
     }
 
+    /// Skips the gcd, for a caller that knows the invariant to hold.
+    pub(super) fn in_lowest_terms(numer: Int, denom: Int) -> Rational {
+        Rational { numer, denom }
+    }
+
     #[inline]
     pub fn numer(&self) -> &Int {
         &self.numer

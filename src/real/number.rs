@@ -52,7 +52,7 @@ impl Real {
         Ok(match self {
             Real::Rational(value) => (value.clone(), value.clone()),
             Real::Root(root) => {
-                let interval = root.narrowed(bits, budget)?;
+                let interval = root.narrowed(bits + 1, budget)?.rounded(bits.max(48) + 4);
                 (interval.low.to_rational(), interval.high.to_rational())
             }
         })

@@ -24,6 +24,8 @@ struct Node {
     /// The polynomial's sign at the lower end of the interval.
     sign_below: Sign,
     /// Holds this root, which is simple and not zero, strictly inside, and no other root.
+    isolating: DyadicInterval,
+    /// The narrowest part of it that is known to hold the root.
     interval: Mutex<(DyadicInterval, FloatInterval)>,
 }
 
@@ -74,15 +76,19 @@ impl Root {
     /// `floats` encloses the coefficients up to a positive factor, and serves a first refinement.
     pub(super) fn new(
         definition: Arc<Definition>,
-        mut interval: DyadicInterval,
+        isolating: DyadicInterval,
         sign_below: Sign,
         floats: &[FloatInterval],
     ) -> Root {
-        if let Some(tight) = refine_with_floats(floats, &interval, sign_below) {
-            interval = tight;
-        }
-        let floats = interval.to_floats();
-        Root(Arc::new(Node { definition, sign_below, interval: Mutex::new((interval, floats)) }))
+        let tight =
+            refine_with_floats(floats, &isolating, sign_below).unwrap_or_else(|| isolating.clone());
+        let floats = tight.to_floats();
+        Root(Arc::new(Node {
+            definition,
+            sign_below,
+            isolating,
+            interval: Mutex::new((tight, floats)),
+        }))
     }
 
     pub(super) fn definition(&self) -> &Definition {
@@ -97,8 +103,9 @@ impl Root {
         self.0.interval.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn interval(&self) -> DyadicInterval {
-        self.state().0.clone()
+    /// The first interval. Its ends are short and far from the root, so signs there are cheap.
+    pub(super) fn isolating(&self) -> &DyadicInterval {
+        &self.0.isolating
     }
 
     pub(super) fn floats(&self) -> FloatInterval {
@@ -110,7 +117,7 @@ impl Root {
     /// Each round bisects, and then tests a window around a Newton step. The window shrinks
     /// quadratically while the tests succeed.
     pub(super) fn narrowed(&self, bits: u64, budget: &Budget) -> Limited<DyadicInterval> {
-        let mut interval = self.interval();
+        let mut interval = self.state().0.clone();
         let accuracy = |interval: &DyadicInterval| {
             (interval.magnitude() - interval.width().magnitude()).max(0) as u64
         };

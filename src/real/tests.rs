@@ -147,3 +147,16 @@ fn the_cubic_of_the_nlsat_paper_has_its_published_root() {
     assert!((low.to_f64() + 0.840660643736).abs() < 1e-12);
     assert!(high - low < Rational::new(1.into(), 2.into()).pow(2999));
 }
+
+#[test]
+fn comparing_equal_numbers_again_and_again_costs_no_more_each_time() {
+    let (pair, budget) = (point(&[("x^3-5", 0), ("y^3-5", 0)]), Budget::default());
+    let copy = pair.value(&poly("x"), &budget).unwrap();
+    let mut costs = Vec::new();
+    for _ in 0..12 {
+        let start = budget.ticks();
+        assert_eq!(pair[var('y')].compare(&copy, &budget), Ok(Ordering::Equal));
+        costs.push(budget.ticks() - start);
+    }
+    assert!(costs[11] <= costs[0], "{costs:?}");
+}

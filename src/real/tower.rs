@@ -149,7 +149,7 @@ impl<'a> Tower<'a> {
         if gcd.degree(top) == 0 {
             return Ok(false);
         }
-        let interval = self.roots[top.index()].interval();
+        let interval = self.roots[top.index()].isolating().clone();
         let [below, above] = [interval.low, interval.high].map(|end| {
             let end = end.to_rational();
             self.nonzero_sign(&gcd.specialize(|var| (var == top).then_some(&end), self.budget)?.0)
