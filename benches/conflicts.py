@@ -5,7 +5,7 @@ Takes one Boolean model of each SMT-LIB file under FOLDER. If its conjunction of
 unsatisfiable, it is checked in a new solver for each mode. z3 reads the files, gives its own cores
 for comparison, and with --verify confirms each guarantee.
 
-    pip install z3-solver
+    pip install -r benches/requirements.txt
     cargo build --release
     benches/conflicts.py FOLDER
 """
@@ -15,23 +15,17 @@ import ctypes
 import statistics
 import sys
 import time
-from ctypes import byref, c_char_p, c_int32, c_size_t, c_void_p
+from ctypes import byref, c_int32, c_size_t, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
 
 import z3
+from atoms import LIBRARY, NotPolynomial, atom_text, atoms_of, load_library
 
 UNSAT = 20
-RELATIONS = {z3.Z3_OP_LT: "<", z3.Z3_OP_LE: "<=", z3.Z3_OP_EQ: "=", z3.Z3_OP_DISTINCT: "!=",
-             z3.Z3_OP_GE: ">=", z3.Z3_OP_GT: ">"}
-OPERATORS = {z3.Z3_OP_ADD: "+", z3.Z3_OP_SUB: "-", z3.Z3_OP_MUL: "*", z3.Z3_OP_DIV: "/"}
 GUARANTEES = ["small", "minimal", "minimum"]
 ALONE = "check alone"
 MODES = {ALONE: {"shrink-effort": "0"}} | {mode: {"conflict": mode} for mode in GUARANTEES}
-
-
-class NotPolynomial(Exception):
-    """The file has something other than polynomial constraints over the reals."""
 
 
 @dataclass
@@ -48,32 +42,6 @@ class Run:
     seconds: float
 
 
-def term_text(term: z3.ExprRef) -> str:
-    if z3.is_int_value(term) or z3.is_rational_value(term):
-        return f"({term.as_string()})"
-    kind, parts = term.decl().kind(), [term_text(part) for part in term.children()]
-    if kind == z3.Z3_OP_UNINTERPRETED and z3.is_real(term) and not parts:
-        return f"v{term.decl().name().encode().hex()}"
-    if kind in (z3.Z3_OP_UMINUS, z3.Z3_OP_TO_REAL):
-        return f"(-{parts[0]})" if kind == z3.Z3_OP_UMINUS else parts[0]
-    if kind not in OPERATORS:
-        raise NotPolynomial
-    return f"({OPERATORS[kind].join(parts)})"
-
-
-def atoms_of(formula: z3.BoolRef) -> list[z3.BoolRef]:
-    atoms, seen, open_terms = [], set(), [formula]
-    while open_terms:
-        term = open_terms.pop()
-        if term.get_id() not in seen:
-            seen.add(term.get_id())
-            if term.num_args() and z3.is_arith(term.arg(0)):
-                atoms.append(term)
-            else:
-                open_terms += reversed(term.children())
-    return atoms
-
-
 def boolean_model(path: Path) -> list[Literal]:
     """The constraints of a file, as one model of its Boolean skeleton has them."""
     formula = z3.And(z3.parse_smt2_file(str(path)))
@@ -85,11 +53,8 @@ def boolean_model(path: Path) -> list[Literal]:
         return []
     model, literals = skeleton.model(), []
     for atom, name in zip(atoms, names):
-        if atom.decl().kind() not in RELATIONS or atom.num_args() != 2:
-            raise NotPolynomial
-        text = f" {RELATIONS[atom.decl().kind()]} ".join(map(term_text, atom.children()))
         positive = z3.is_true(model.eval(name, model_completion=True))
-        literals.append(Literal(atom if positive else z3.Not(atom), text, positive))
+        literals.append(Literal(atom if positive else z3.Not(atom), atom_text(atom), positive))
     return literals
 
 
@@ -178,19 +143,16 @@ def report(cases: list[dict[str, Run]]) -> None:
 
 
 def main() -> None:
-    suffix = "dylib" if sys.platform == "darwin" else "so"
-    built = Path(__file__).resolve().parents[1] / f"target/release/librealprop.{suffix}"
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--library", type=Path, default=built)
+    parser.add_argument("--library", type=Path, default=LIBRARY)
     parser.add_argument("--timeout", type=float, default=2, help="seconds for each check")
     parser.add_argument("--repeat", type=int, default=3, help="runs, of which the fastest counts")
     parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE")
     parser.add_argument("--verify", action="store_true", help="have z3 confirm each guarantee")
     parser.add_argument("--each", action="store_true", help="print a line for each conjunction")
     args = parser.parse_args()
-    library = ctypes.CDLL(str(args.library))
-    library.realprop_new.restype, library.realprop_last_error.restype = c_void_p, c_char_p
+    library = load_library(args.library)
     milliseconds = round(1000 * args.timeout)
     common = {"timeout-ms": str(milliseconds)} | dict(option.split("=", 1) for option in args.option)
 

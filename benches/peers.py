@@ -1,0 +1,75 @@
+"""Runs realprop and the solvers that it is compared with, and measures their processes."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PEERS = ("z3", "cvc5", "yices")
+ANSWERS = ("sat", "unsat", "unknown")
+INSTALL = "pip install -r benches/requirements.txt"
+
+# The cvc5 wheel has no command, so its library reads the file.
+CVC5_DRIVER = """\
+import sys
+from cvc5 import InputLanguage, InputParser, Solver, TermManager
+solver = Solver(TermManager())
+reader = InputParser(solver)
+reader.setFileInput(InputLanguage.SMT_LIB_2_6, sys.argv[1])
+symbols = reader.getSymbolManager()
+for command in iter(reader.nextCommand, None):
+    if command.isNull():
+        break
+    sys.stdout.write(command.invoke(solver, symbols))
+    sys.stdout.flush()
+"""
+
+
+@dataclass(frozen=True)
+class Run:
+    """`answers` is empty for a process that was killed."""
+
+    answers: list[str]
+    seconds: float
+    mebibytes: float
+
+    @property
+    def verdict(self) -> str | None:
+        return self.answers[0] if self.answers and self.answers[0] != "unknown" else None
+
+
+def command(solver: str) -> list[str]:
+    """For realprop, options follow the name: `realprop --engine cad`."""
+    name, *options = solver.split()
+    if name == "realprop":
+        return [str(ROOT / "target/release/realprop"), *options]
+    if name == "cvc5":
+        return [sys.executable, "-c", CVC5_DRIVER]
+    program = {"yices": "yices-smt2"}.get(name, name)
+    found = shutil.which(program, path=str(Path(sys.executable).parent)) or shutil.which(program)
+    if not found:
+        sys.exit(f"{program} is missing; {INSTALL}")
+    return [found, *options]
+
+
+def run(argv: list[str], script: Path, seconds: float) -> Run:
+    """Ends the process after `seconds` of CPU time, or at 8 GiB."""
+
+    def confine() -> None:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))
+
+    with tempfile.TemporaryFile("w+", errors="replace") as output:
+        process = subprocess.Popen([*argv, script], stdout=output, stderr=output, preexec_fn=confine)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        answers = [line for line in output.read().splitlines() if line in ANSWERS]
+    spent = usage.ru_utime + usage.ru_stime
+    return Run(answers if process.returncode >= 0 else [], spent, usage.ru_maxrss / 1024)
