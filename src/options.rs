@@ -114,13 +114,15 @@ options! {
     memory_mb: u64 = "memory-mb", "0", "Mebibytes for the algebra, by estimate; 0 is no limit.";
     seed: u64 = "seed", "0", "The seed of the randomized searches.";
     lemma_file: String = "lemma-file", "", "Append every lemma and conflict to this file as an SMT-LIB problem, for debugging.";
-    last_model: bool = "last-model", "true", "Try the last model first.";
+    last_model: bool = "last-model", "true", "Try the last model first, and repair it one variable at a time.";
     solve_equations: bool = "solve-equations", "true", "Remove variables by solving equations.";
     factor_atoms: bool = "factor-atoms", "true", "Split atoms whose polynomials factor.";
     unconstrained: bool = "unconstrained", "true", "Drop clauses that some variable can always satisfy.";
     independent_parts: bool = "independent-parts", "true", "Solve parts that share no variable separately.";
     intervals: bool = "intervals", "true", "Sign reasoning, interval propagation, and branch and prune.";
+    subtropical: bool = "subtropical", "true", "Subtropical search for models.";
     simplex: bool = "simplex", "true", "The simplex over monomials, on the host's partial assignments.";
+    phases: bool = "phases", "true", "Decide the atoms of recent lemmas for the host, as the simplex's solution has them.";
     linearization: bool = "linearization", "true", "Incremental linearization.";
     case_split: bool = "case-split", "true", "Look for models by fixing enough variables that the rest is linear.";
     nlsat_dynamic: bool = "nlsat-dynamic", "true", "NLSAT with a variable order driven by activity.";

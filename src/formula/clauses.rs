@@ -84,6 +84,12 @@ impl Formula {
         Some(self.atom(lit.var())?.signed(lit.is_positive()))
     }
 
+    /// About what it costs a search to take the whole formula in.
+    pub fn reading_ticks(&self) -> u64 {
+        let terms = self.atoms().map(|(_, atom)| atom.poly.terms().len());
+        15 * terms.chain(self.clauses.iter().map(Vec::len)).sum::<usize>() as u64
+    }
+
     /// The constraints of the unit clauses.
     pub fn units(&self) -> impl Iterator<Item = Constraint> {
         let units = self.clauses.iter().filter(|clause| clause.len() == 1);

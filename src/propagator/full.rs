@@ -4,6 +4,7 @@ use super::trail::Trail;
 use super::{ModelCheck, Propagator};
 use crate::budget::Limited;
 use crate::engine::Verdict;
+use crate::engine::cdcl::luby;
 use crate::engine::linear::refine;
 use crate::formula::{Constraint, Lit, Model};
 use crate::options::EngineChoice;
@@ -131,14 +132,18 @@ impl Propagator {
                 u64::MAX
             };
             if !lemmas.is_empty() {
-                ticks = ticks.min(self.rounds.check_ticks(context.budget));
+                // Neither lemmas nor the check need ever end, so the check gets turns of every length.
+                ticks = ticks.min(LEAST_CHECK_TICKS * luby(self.unfinished_checks + 1).pow(2));
             }
             let (budget, start) = (context.budget, context.budget.ticks());
             let verdict = budget.slice(ticks, || stack.decider.decide(&constraints, context))?;
-            self.rounds.count_check(budget.ticks() - start, verdict.is_some());
+            self.unfinished_checks += u64::from(verdict.is_none());
             match verdict {
                 Some(Verdict::Sat(point)) => return Ok(Attempt::Point(point)),
                 Some(Verdict::Unsat(core)) => {
+                    let (effort, goal) = (budget.ticks() - start, context.options.conflict);
+                    let (core, _) =
+                        stack.shrinker.shrink(&constraints, core, effort, goal, context);
                     self.send_conflict(&core.into_iter().map(|at| lits[at]).collect::<Vec<_>>());
                     self.send_lemmas(std::mem::take(&mut lemmas));
                     return Ok(Attempt::Done(ModelCheck::Reject));
@@ -186,7 +191,7 @@ impl Propagator {
                 );
             }
             if failing.is_empty() {
-                self.stack.decider.remember(point);
+                self.stack.decider.last_model.replace(point);
             }
             if context.options.linearization && context.options.fresh_vars {
                 refine(&failing, &solution, context.store, context.budget)
@@ -209,31 +214,9 @@ impl Propagator {
             if lits.iter().any(|&lit| self.trail.holds(lit)) {
                 self.partial.reconsider();
             }
+            self.partial.attend_to(&lits);
             self.outbox.send(lits, false);
         }
         news
-    }
-}
-
-/// Divides the ticks between rounds of lemmas and the complete check, which may each never end.
-///
-/// A check that fails doubles what the next one must wait for and then gets, so that one of any
-/// length is run in the end.
-#[derive(Default)]
-pub struct Rounds {
-    /// The ticks spent on complete checks that came to nothing.
-    wasted: u64,
-    failures: u64,
-}
-
-impl Rounds {
-    fn check_ticks(&self, budget: &crate::budget::Budget) -> u64 {
-        let _ = budget;
-        LEAST_CHECK_TICKS * crate::engine::cdcl::luby(self.failures + 1).pow(2)
-    }
-
-    fn count_check(&mut self, ticks: u64, finished: bool) {
-        self.wasted += if finished { 0 } else { ticks };
-        self.failures += u64::from(!finished);
     }
 }

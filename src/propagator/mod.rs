@@ -47,7 +47,8 @@ pub struct Propagator {
     outbox: Outbox,
     partial: Partial,
     whole: Whole,
-    rounds: full::Rounds,
+    /// How many complete checks have been broken off in favour of other work.
+    unfinished_checks: u64,
     /// Whether the host announces its solves, so that limits span them.
     announced: bool,
     gave_up: Option<Unknown>,
@@ -178,7 +179,11 @@ impl Propagator {
 
     /// An unassigned literal to decide.
     pub fn decide(&mut self) -> Option<i32> {
-        let lit = self.whole.steer(&self.trail)?;
+        let lit = match self.whole.guide() {
+            Some(_) => self.whole.steer(&self.trail)?,
+            None if self.stack.resources.options.phases => self.partial.decide(&self.trail)?,
+            None => return None,
+        };
         self.mirror.try_host_lit(lit)
     }
 
@@ -186,12 +191,6 @@ impl Propagator {
     /// A host may ignore it.
     pub fn take_restart_request(&mut self) -> bool {
         self.whole.take_restart_request(&self.trail)
-    }
-
-    /// The value that the simplex's current solution gives an atom, as a hint for the host's own decisions.
-    pub fn phase(&self, var: i32) -> Option<bool> {
-        let lit = self.mirror.lit(var)?;
-        Some(self.partial.relaxation.phase(lit.var())? == lit.is_positive())
     }
 
     pub fn propagate(&mut self) -> Option<i32> {
@@ -224,6 +223,7 @@ impl Propagator {
     /// Tells the host that these true literals cannot all hold.
     fn send_conflict(&mut self, core: &[Lit]) {
         self.stack.resources.stats.host_conflicts += 1;
+        self.partial.attend_to(core);
         self.outbox.send_conflict(core.iter().map(|&lit| !lit).collect());
     }
 

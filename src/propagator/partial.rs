@@ -1,5 +1,7 @@
 //! The cheap work on a partial assignment: bounds, the simplex, and now and then intervals.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -16,6 +18,8 @@ use crate::stats::Technique;
 /// After a fruitless run, intervals wait for this many times the ticks that they took.
 const INTERVAL_BACKOFF: u64 = 12;
 
+const MOST_RECENT: usize = 1000;
+
 #[derive(Default)]
 pub struct Partial {
     pub relaxation: Relaxation,
@@ -29,6 +33,8 @@ pub struct Partial {
     reasons: FxHashMap<Lit, SmallVec<[Lit; 2]>>,
     /// The reason that the host is reading, and how far it has got.
     reading: Option<(Lit, usize)>,
+    /// The variables of recent lemmas and conflicts, the latest last.
+    recent: VecDeque<BoolVar>,
     /// The tick before which intervals do not run again.
     intervals_due: u64,
 }
@@ -132,6 +138,19 @@ impl Partial {
     /// to be needed.
     pub fn reconsider(&mut self) {
         self.backtrack(0, 0);
+    }
+
+    pub fn attend_to(&mut self, lits: &[Lit]) {
+        self.recent.extend(lits.iter().map(|lit| lit.var()));
+        self.recent.drain(..self.recent.len().saturating_sub(MOST_RECENT));
+    }
+
+    /// A recent atom with its truth at the simplex's solution, which costs no pivot. The host would
+    /// guess, and a wrong guess leads it away from a solution that the lemmas are closing in on.
+    pub fn decide(&mut self, trail: &Trail) -> Option<Lit> {
+        let mut open = std::iter::from_fn(|| self.recent.pop_back())
+            .filter(|var| !trail.is_assigned(var.lit(true)));
+        open.find_map(|var| Some(var.lit(self.relaxation.phase(var)?)))
     }
 
     pub fn has_implied(&self) -> bool {

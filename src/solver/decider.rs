@@ -3,6 +3,7 @@
 //! The cheapest means come first: the last model, then the incremental engine with all that it has
 //! learned. Only a conjunction that resists them is handed to a portfolio as well.
 
+use super::last_model::LastModel;
 use super::portfolio::Portfolio;
 use super::turns::{Share, billed};
 use crate::budget::Limited;
@@ -10,7 +11,6 @@ use crate::engine::nlsat::Nlsat;
 use crate::engine::{self, Context, Engine, Verdict};
 use crate::formula::Constraint;
 use crate::options::EngineChoice;
-use crate::real::Point;
 use crate::stats::Technique;
 
 /// The work on one conjunction, kept in case it is asked again after running out of budget.
@@ -25,9 +25,7 @@ struct Attempt {
 pub struct Decider {
     engine: Option<(EngineChoice, Box<dyn Engine>)>,
     attempt: Option<Attempt>,
-    last_model: Point,
-    /// Constraints that are known to hold in the last model.
-    verified: Vec<Constraint>,
+    pub last_model: LastModel,
 }
 
 impl Decider {
@@ -48,11 +46,11 @@ impl Decider {
         if context.options.last_model
             && context.options.engine == EngineChoice::Auto
             && billed(Technique::LastModel, context, |context| {
-                self.last_model_satisfies(constraints, context)
+                self.last_model.repair(constraints, context.budget)
             })?
         {
             context.stats.credit(Technique::LastModel);
-            return Ok(Verdict::Sat(self.last_model.clone()));
+            return Ok(Verdict::Sat(self.last_model.point().clone()));
         }
         let open = constraints
             .iter()
@@ -63,12 +61,12 @@ impl Decider {
         let (verdict, technique) = self.search(open, context)?;
         let verdict = match verdict {
             Verdict::Sat(point) => {
-                self.remember(point);
+                self.last_model.replace(point);
                 let holds = billed(technique, context, |context| {
-                    self.last_model_satisfies(constraints, context)
+                    self.last_model.satisfies(constraints, context.budget)
                 })?;
                 assert!(holds, "{} gave a model that fails the exact check", technique.name());
-                Verdict::Sat(self.last_model.clone())
+                Verdict::Sat(self.last_model.point().clone())
             }
             Verdict::Unsat(core) => {
                 let mut core: Vec<usize> = core.into_iter().map(|at| positions[at]).collect();
@@ -86,33 +84,9 @@ impl Decider {
         Ok(verdict)
     }
 
-    /// Makes `point` the model that the next check tries first.
-    pub fn remember(&mut self, point: Point) {
-        self.last_model = point;
-        self.verified.clear();
-    }
-
     /// Drops unfinished work, which was planned under the old options.
     pub fn options_changed(&mut self) {
         self.attempt = None;
-    }
-
-    fn last_model_satisfies(
-        &mut self,
-        constraints: &[Constraint],
-        context: &mut Context,
-    ) -> Limited<bool> {
-        let shared =
-            self.verified.iter().zip(constraints).take_while(|(old, new)| old == new).count();
-        self.verified.truncate(shared);
-        for constraint in &constraints[shared..] {
-            self.last_model.fill(constraint.poly.vars());
-            if !constraint.holds_at(&self.last_model, context.budget)? {
-                return Ok(false);
-            }
-            self.verified.push(constraint.clone());
-        }
-        Ok(true)
     }
 
     fn search(

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::turns::Share;
 use crate::engine::intervals::IntervalSearch;
 use crate::engine::linear::{Cover, LinearSearch};
-use crate::engine::nlsat::{Heuristic, NlsatSearch, Shortcuts, Strategy};
+use crate::engine::nlsat::{Heuristic, Lottery, NlsatSearch, Strategy};
+use crate::engine::subtropical::SubtropicalSearch;
 use crate::engine::{Engine, Search};
 use crate::formula::simplify::{Growth, Rules};
 use crate::formula::{Formula, Lit};
@@ -39,31 +42,40 @@ pub struct Entry {
     pub method: Method,
 }
 
-fn nlsat(share: Share, strategy: Strategy) -> Entry {
-    let make = move |formula: &Formula, assumptions: &[Lit]| -> Box<dyn Search> {
-        Box::new(NlsatSearch::new(formula, assumptions, strategy))
-    };
-    Entry { technique: Technique::Nlsat, share, method: Method::Guarded(Box::new(make)) }
-}
+/// With more real variables than this, projection is seldom what decides, and linear reasoning and
+/// Boolean search count for more.
+const FEW_VARS: usize = 24;
+/// The unit of delay on a small formula: about a millisecond for each unit of weight.
+const SHORTEST_DELAY: u64 = 50_000;
 
-fn linear(share: Share, cover: Option<Cover>) -> Entry {
-    let make = move |formula: &Formula, assumptions: &[Lit]| -> Box<dyn Search> {
-        Box::new(LinearSearch::new(formula, assumptions, cover))
-    };
-    let technique = if cover.is_some() { Technique::CaseSplit } else { Technique::Linearization };
-    Entry { technique, share, method: Method::Guarded(Box::new(make)) }
+type Entrant = (Technique, Method);
+
+fn guarded<S: Search + 'static>(
+    technique: Technique,
+    make: impl Fn(&Formula, &[Lit]) -> S + Send + 'static,
+) -> Entrant {
+    (
+        technique,
+        Method::Guarded(Box::new(move |formula, assumptions| Box::new(make(formula, assumptions)))),
+    )
 }
 
 fn plain<S: Search + 'static>(
     technique: Technique,
-    share: Share,
     make: impl Fn(Arc<Formula>) -> S + Send + 'static,
-) -> Entry {
-    Entry {
-        technique,
-        share,
-        method: Method::Plain(Box::new(move |formula| Box::new(make(formula)))),
-    }
+) -> Entrant {
+    (technique, Method::Plain(Box::new(move |formula| Box::new(make(formula)))))
+}
+
+fn nlsat(strategy: Strategy) -> Entrant {
+    guarded(Technique::Nlsat, move |formula, assumptions| {
+        NlsatSearch::new(formula, assumptions, strategy)
+    })
+}
+
+fn linear(cover: Option<Cover>) -> Entrant {
+    let technique = if cover.is_some() { Technique::CaseSplit } else { Technique::Linearization };
+    guarded(technique, move |formula, assumptions| LinearSearch::new(formula, assumptions, cover))
 }
 
 impl Lineup {
@@ -77,81 +89,48 @@ impl Lineup {
     }
 
     pub fn entries(self, formula: &Formula, options: &Options) -> Vec<Entry> {
-        if let Ok(text) = std::env::var("RP_ONLY") {
-            return experiment(self, &text, options);
-        }
-        let auto = options.engine == EngineChoice::Auto;
-        let dynamic = Strategy { dynamic: true, ..Strategy::fixed(Heuristic::Brown) };
+        let polys = || formula.atoms().map(|(_, atom)| &atom.poly);
+        let many_vars =
+            polys().flat_map(|poly| poly.vars()).collect::<FxHashSet<_>>().len() > FEW_VARS;
+        let is_linear = polys().all(|poly| poly.total_degree() == 1);
+        let (auto, seed) = (options.engine == EngineChoice::Auto, options.seed);
+        let first = self == Lineup::First;
+        let delay_unit = SHORTEST_DELAY.max(4 * formula.reading_ticks());
+
+        // Each has a weight for few variables and one for many, and waits for some units of delay.
         let mut entries = Vec::new();
-        let mut enter = |wanted: bool, entry: Entry| entries.extend(wanted.then_some(entry));
-        enter(
-            auto && options.intervals,
-            plain(Technique::Intervals, Share::new(1), IntervalSearch::new),
-        );
-        enter(true, nlsat(Share::new(2), Strategy::fixed(Heuristic::Brown)));
-        enter(options.nlsat_dynamic, nlsat(Share::new(4), dynamic));
-        for heuristic in [Heuristic::Constrained, Heuristic::LowDegree] {
-            enter(options.nlsat_orders, nlsat(Share::new(1), Strategy::fixed(heuristic)));
-        }
-        if self == Lineup::First {
-            enter(auto && options.linearization, linear(Share::new(4), None));
-            enter(auto && options.case_split, linear(Share::new(2), Some(Cover::Bounded)));
-            enter(auto && options.case_split, linear(Share::new(2), Some(Cover::Fewest)));
-            let method = Method::Nested(Lineup::Eliminated);
-            enter(
-                options.solve_equations,
-                Entry { technique: Technique::Simplify, share: Share::new(4), method },
-            );
-        }
+        let mut enter =
+            |wanted: bool, weights: [u64; 2], delay: u64, (technique, method): Entrant| {
+                let share = Share::new(weights[usize::from(many_vars)]).after(delay * delay_unit);
+                entries.extend(wanted.then_some(Entry { technique, share, method }));
+            };
+        let cautious = Strategy {
+            sample_ends: false,
+            bump_once: true,
+            substitution_degree: 1,
+            ..Strategy::DYNAMIC
+        };
+        let intervals = plain(Technique::Intervals, IntervalSearch::new);
+        let subtropical =
+            plain(Technique::Subtropical, move |formula| SubtropicalSearch::new(formula, seed));
+        let lottery = guarded(Technique::Nlsat, move |formula, assumptions| {
+            Lottery::new(formula, assumptions, seed)
+        });
+        let eliminated = (Technique::Simplify, Method::Nested(Lineup::Eliminated));
+        let splits = auto && first && options.case_split && !is_linear;
+
+        enter(auto && first && options.linearization && is_linear, [24, 24], 0, linear(None));
+        enter(auto && options.intervals, [2, 1], 0, intervals);
+        enter(options.nlsat_dynamic, [4, 6], 0, nlsat(Strategy::DYNAMIC));
+        enter(true, [4, 1], u64::from(many_vars), nlsat(Strategy::fixed(Heuristic::Brown)));
+        enter(auto && first && options.subtropical && !is_linear, [2, 1], 0, subtropical);
+        enter(auto && first && options.linearization && !is_linear, [1, 3], 1, linear(None));
+        enter(first && options.solve_equations, [8, 3], 1, eliminated);
+        enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(cautious));
+        enter(options.nlsat_orders, [2, 1], 2, nlsat(Strategy::fixed(Heuristic::Constrained)));
+        enter(options.nlsat_orders, [4, 4], 2, lottery);
+        enter(splits, [1, 3], 2, linear(Some(Cover::Bounded)));
+        enter(splits, [1, 1], 4, linear(Some(Cover::Fewest)));
         entries
     }
-}
-
-// TEMPORARY: RP_ONLY=name[,flag...] runs one entrant alone, for tuning.
-fn experiment(lineup: Lineup, text: &str, _options: &Options) -> Vec<Entry> {
-    let has = |word: &str| text.split(',').any(|own| own == word);
-    let share = Share::new(1_000_000);
-    let heuristics = [
-        ("constrained", Heuristic::Constrained),
-        ("sum", Heuristic::DegreeSum),
-        ("low", Heuristic::LowDegree),
-        ("given", Heuristic::Given),
-        ("shuffled", Heuristic::Shuffled(1)),
-    ];
-    let heuristic =
-        heuristics.iter().find(|(name, _)| has(name)).map_or(Heuristic::Brown, |pair| pair.1);
-    let shortcuts = Shortcuts {
-        substitution_degree: if has("vs0") {
-            0
-        } else if has("vs2") {
-            2
-        } else {
-            1
-        },
-        rational_bounds: has("approx"),
-    };
-    let strategy = Strategy {
-        heuristic,
-        dynamic: has("dyn"),
-        decide_atoms: has("atoms"),
-        sample_ends: !has("inner"),
-        bump_once: has("once"),
-        shortcuts,
-    };
-    let first = if has("elim") && lineup == Lineup::First {
-        let method = Method::Nested(Lineup::Eliminated);
-        return vec![
-            Entry { technique: Technique::Simplify, share, method },
-            nlsat(Share::new(1).after(u64::MAX / 2), strategy),
-        ];
-    } else if has("lin") {
-        linear(share, None)
-    } else if has("bounded") {
-        linear(share, Some(Cover::Bounded))
-    } else if has("fewest") {
-        linear(share, Some(Cover::Fewest))
-    } else {
-        nlsat(share, strategy)
-    };
-    vec![first, nlsat(Share::new(1).after(u64::MAX / 2), strategy)]
 }

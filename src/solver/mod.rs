@@ -1,6 +1,7 @@
 //! The assertion stack, and the schedule of the engines behind it.
 
 mod decider;
+mod last_model;
 mod lineup;
 mod portfolio;
 mod race;

@@ -6,7 +6,7 @@ use super::lineup::{Entry, Lineup, Method};
 use super::portfolio::Portfolio;
 use super::turns::{Share, billed};
 use crate::budget::Limited;
-use crate::engine::{Context, Engine, Outcome, Search, Verdict, intervals};
+use crate::engine::{Context, Engine, Outcome, Search, Verdict};
 use crate::formula::simplify::{Guarded, Origin, Part};
 use crate::formula::{Constraint, Formula, Model};
 use crate::stats::Technique;
@@ -36,16 +36,10 @@ pub struct Race {
 
 impl Race {
     pub fn new(part: Part, lineup: Lineup, context: &Context) -> Race {
-        let terms: usize = part.formula.atoms().map(|(_, atom)| atom.poly.terms().len()).sum();
-        let lits: usize = part.formula.clauses.iter().map(Vec::len).sum();
+        let size = part.formula.reading_ticks();
         let entrants =
             lineup.entries(&part.formula, context.options).into_iter().map(|entry| (entry, None));
-        Race {
-            entrants: entrants.collect(),
-            part,
-            guarded: OnceCell::new(),
-            size: 30 * (terms + lits) as u64,
-        }
+        Race { entrants: entrants.collect(), part, guarded: OnceCell::new(), size }
     }
 
     pub fn resume(&mut self, context: &mut Context) -> Limited<(Finish, Technique)> {
@@ -54,7 +48,7 @@ impl Race {
                 (0..self.entrants.len()).min_by_key(|&index| self.entrants[index].0.share.rank());
             let next = next.expect("a complete search never leaves the race");
             let mut share: Share = self.entrants[next].0.share;
-            let turn = share.take_turn(4 * self.size, context, |context| self.run(next, context));
+            let turn = share.take_turn(8 * self.size, context, |context| self.run(next, context));
             self.entrants[next].0.share = share;
             match turn? {
                 None => context.store.tidy(context.budget)?,

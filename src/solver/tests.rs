@@ -3,7 +3,7 @@
 use super::Portfolio;
 use crate::engine::cad::Cad;
 use crate::engine::linear::{Cover, LinearSearch};
-use crate::engine::nlsat::{Heuristic, NlsatSearch, Shortcuts, Strategy};
+use crate::engine::nlsat::{NlsatSearch, Strategy};
 use crate::engine::{Engine, Outcome, Resources, Search, Verdict};
 use crate::formula::testing::random_formula;
 use crate::formula::{BoolVar, Formula, Lit, Model};
@@ -89,12 +89,7 @@ fn run(mut search: impl Search, resources: &mut Resources) -> Option<Result<Mode
 fn every_nlsat_strategy_is_right() {
     let mut random = Random::new(1);
     let counts = check_answers(1, 600, |formula, assumptions, resources| {
-        let [dynamic, decide_atoms, sample_ends, rational_bounds] =
-            [(); 4].map(|()| random.below(2) == 0);
-        let shortcuts = Shortcuts { substitution_degree: random.below(3) as u32, rational_bounds };
-        let fixed = Strategy::fixed(Heuristic::Shuffled(random.word()));
-        let strategy = Strategy { dynamic, decide_atoms, sample_ends, shortcuts, ..fixed };
-        run(NlsatSearch::new(formula, assumptions, strategy), resources)
+        run(NlsatSearch::new(formula, assumptions, Strategy::random(&mut random)), resources)
     });
     assert!(counts[0] > 100 && counts[1] > 100 && counts[0] + counts[1] > 590, "{counts:?}");
 }

@@ -6,13 +6,14 @@ mod decide;
 mod evaluator;
 mod explain;
 mod feasible;
+mod lottery;
 mod order;
 mod search;
 #[cfg(test)]
 mod tests;
 mod trace;
 
-pub use explain::Shortcuts;
+pub use lottery::Lottery;
 pub use order::Heuristic;
 use rustc_hash::FxHashMap;
 use search::Solver;
@@ -20,6 +21,7 @@ use search::Solver;
 use super::{Context, Engine, Outcome, Search, Verdict};
 use crate::budget::Limited;
 use crate::formula::{BoolVar, Constraint, Formula, Lit};
+use crate::num::Random;
 
 /// A stack engine forgets once it holds this many polynomials beyond those of the stack.
 const MOST_IDLE_POLYS: usize = 2000;
@@ -29,25 +31,37 @@ pub struct Strategy {
     pub heuristic: Heuristic,
     /// Let activity reorder the variables, and restart. Only a static order is sure to end.
     pub dynamic: bool,
-    /// Decide the truth of input atoms too, ahead of their real variables.
-    pub decide_atoms: bool,
     /// Let a closed end of an interval be a sample.
     pub sample_ends: bool,
+    /// Raise a real variable's activity once for a conflict, and not once for each of its atoms.
     pub bump_once: bool,
-    pub shortcuts: Shortcuts,
+    /// Explain by virtual substitution where roots of up to this degree are enough: 0, 1 or 2.
+    pub substitution_degree: u32,
 }
 
 impl Strategy {
+    pub const DYNAMIC: Strategy = Strategy { dynamic: true, ..Strategy::fixed(Heuristic::Brown) };
+
     /// A complete strategy.
     pub const fn fixed(heuristic: Heuristic) -> Strategy {
-        let shortcuts = Shortcuts { substitution_degree: 1, rational_bounds: false };
         Strategy {
             heuristic,
             dynamic: false,
-            decide_atoms: false,
             sample_ends: true,
             bump_once: false,
-            shortcuts,
+            substitution_degree: 2,
+        }
+    }
+
+    pub fn random(random: &mut Random) -> Strategy {
+        let [dynamic, sample_ends, bump_once] = [3, 2, 2].map(|odds| random.below(odds) > 0);
+        let heuristic = Heuristic::Shuffled(random.word());
+        Strategy {
+            heuristic,
+            dynamic,
+            sample_ends,
+            bump_once,
+            substitution_degree: [0, 1, 1, 2, 2, 2][random.below(6)],
         }
     }
 }
@@ -110,7 +124,7 @@ impl NlsatSearch {
                 None => solver.kernel.new_var(),
             };
             debug_assert_eq!(own, var);
-            if formula.atom(var).is_none() || strategy.decide_atoms {
+            if formula.atom(var).is_none() {
                 solver.kernel.activity.enroll(var.index());
             }
         }

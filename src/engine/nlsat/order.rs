@@ -13,12 +13,6 @@ pub enum Heuristic {
     Brown,
     /// High degrees first, then variables that occur in many polynomials.
     Constrained,
-    /// A high sum of degrees over all polynomials first.
-    DegreeSum,
-    /// Low degrees first.
-    LowDegree,
-    /// As the variables were declared.
-    Given,
     Shuffled(u64),
 }
 
@@ -29,7 +23,6 @@ struct Profile {
     term_degree: u32,
     terms: usize,
     polys: usize,
-    degree_sum: u32,
 }
 
 /// The variables of `polys`, in the order in which they get their values.
@@ -39,7 +32,6 @@ pub fn order<'a>(polys: impl Iterator<Item = &'a Interned>, heuristic: Heuristic
         for power in poly.degrees() {
             let profile = profiles.entry(power.var).or_default();
             profile.degree = profile.degree.max(power.exponent);
-            profile.degree_sum += power.exponent;
             profile.polys += 1;
         }
         for term in poly.terms() {
@@ -58,11 +50,6 @@ pub fn order<'a>(polys: impl Iterator<Item = &'a Interned>, heuristic: Heuristic
         Heuristic::Constrained => {
             vars.sort_by_cached_key(|var| Reverse((profiles[var].degree, profiles[var].polys)))
         }
-        Heuristic::DegreeSum => {
-            vars.sort_by_cached_key(|var| Reverse((profiles[var].degree_sum, brown(var))))
-        }
-        Heuristic::LowDegree => vars.sort_by_cached_key(brown),
-        Heuristic::Given => {}
         Heuristic::Shuffled(seed) => Random::new(seed).shuffle(&mut vars),
     }
     vars

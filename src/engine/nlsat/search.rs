@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Strategy;
 use super::atoms::{Atoms, Condition};
 use super::evaluator::Evaluator;
-use super::explain::{Shortcuts, explain};
+use super::explain::explain;
 use super::feasible::Feasible;
 use crate::budget::Limited;
 use crate::engine::cdcl::{Activity, Kernel, Learned, Pace, Reason};
@@ -29,6 +29,7 @@ pub(super) struct Theory {
     /// For each literal propagated by the theory, the core that its negation would complete. It is
     /// explained only if a conflict needs it.
     pub cores: FxHashMap<BoolVar, Core>,
+    substitution_degree: u32,
 }
 
 pub struct Solver {
@@ -49,7 +50,6 @@ pub struct Solver {
     /// The Boolean variables below this belong to the input, and are never forgotten.
     pub(super) input_vars: usize,
     pace: Pace,
-    conflicts: u64,
 }
 
 impl Theory {
@@ -58,13 +58,13 @@ impl Theory {
         &mut self,
         core: &Core,
         implied: Option<Lit>,
-        shortcuts: Shortcuts,
         kernel: &mut Kernel,
         context: &mut Context,
     ) -> Limited<Vec<Lit>> {
         let conditions: Vec<_> =
             core.lits.iter().filter_map(|&lit| self.atoms.condition(lit)).collect();
-        let facts = explain(core.var, &conditions, shortcuts, &mut self.values, context)?;
+        let facts =
+            explain(core.var, &conditions, self.substitution_degree, &mut self.values, context)?;
         super::trace::lemma(conditions.iter().chain(&facts), context);
         let mut clause: Vec<Lit> =
             core.lits.iter().map(|&lit| !lit).filter(|&lit| Some(lit) != implied).collect();
@@ -86,11 +86,10 @@ impl Theory {
     fn reason(
         &mut self,
         lit: Lit,
-        shortcuts: Shortcuts,
         kernel: &mut Kernel,
         context: &mut Context,
     ) -> Limited<Vec<Lit>> {
-        self.lemma(&self.cores[&lit.var()].clone(), Some(lit), shortcuts, kernel, context)
+        self.lemma(&self.cores[&lit.var()].clone(), Some(lit), kernel, context)
     }
 }
 
@@ -98,7 +97,10 @@ impl Solver {
     pub fn new(strategy: Strategy) -> Solver {
         Solver {
             kernel: Kernel::default(),
-            theory: Theory::default(),
+            theory: Theory {
+                substitution_degree: strategy.substitution_degree,
+                ..Theory::default()
+            },
             strategy,
             order: Vec::new(),
             activity: Activity::default(),
@@ -108,7 +110,6 @@ impl Solver {
             restricted: 0,
             input_vars: 0,
             pace: Pace::new(if strategy.dynamic { 50 } else { u64::MAX }, 1000),
-            conflicts: 0,
         }
     }
 
@@ -143,13 +144,7 @@ impl Solver {
         let mut core = None;
         while !self.kernel.refuted {
             let conflict = match core.take() {
-                Some(core) => Some(self.theory.lemma(
-                    &core,
-                    None,
-                    self.shortcuts(),
-                    &mut self.kernel,
-                    context,
-                )?),
+                Some(core) => Some(self.theory.lemma(&core, None, &mut self.kernel, context)?),
                 None => self.kernel.propagate(context.budget)?,
             };
             if let Some(conflict) = conflict {
@@ -166,9 +161,8 @@ impl Solver {
                 self.backtrack(0);
             } else if let Some(&assumption) = assumptions.get(self.kernel.level()) {
                 if self.kernel.value(assumption) == Some(false) {
-                    let (shortcuts, theory) = (self.shortcuts(), &mut self.theory);
-                    let reason =
-                        |kernel: &mut Kernel, lit| theory.reason(lit, shortcuts, kernel, context);
+                    let theory = &mut self.theory;
+                    let reason = |kernel: &mut Kernel, lit| theory.reason(lit, kernel, context);
                     return self.kernel.failed_assumptions(assumption, reason).map(Outcome::Unsat);
                 }
                 self.kernel.open_level();
@@ -187,16 +181,11 @@ impl Solver {
         Ok(Outcome::Unsat(Vec::new()))
     }
 
-    fn shortcuts(&self) -> Shortcuts {
-        self.strategy.shortcuts
-    }
-
     fn learn(&mut self, conflict: Vec<Lit>, context: &mut Context) -> Limited<()> {
         context.stats.nlsat_conflicts += 1;
-        self.conflicts += 1;
         self.pace.count_conflict();
-        let (budget, shortcuts, theory) = (context.budget, self.shortcuts(), &mut self.theory);
-        let reason = |kernel: &mut Kernel, lit| theory.reason(lit, shortcuts, kernel, context);
+        let (budget, theory) = (context.budget, &mut self.theory);
+        let reason = |kernel: &mut Kernel, lit| theory.reason(lit, kernel, context);
         let Some(Learned { lits, open, level, glue, involved }) =
             self.kernel.analyze(conflict, reason, budget)?
         else {

@@ -10,13 +10,6 @@ use crate::num::{Random, Rational};
 use crate::poly::Var;
 use crate::real::RealSet;
 
-const SHORTCUTS: [Shortcuts; 4] = [
-    Shortcuts { substitution_degree: 0, rational_bounds: false },
-    Shortcuts { substitution_degree: 1, rational_bounds: false },
-    Shortcuts { substitution_degree: 2, rational_bounds: false },
-    Shortcuts { substitution_degree: 0, rational_bounds: true },
-];
-
 fn random_stack(
     random: &mut Random,
     vars: usize,
@@ -117,9 +110,8 @@ fn a_conflict_persists_wherever_its_explanation_holds() {
         {
             continue;
         }
-        let shortcuts = SHORTCUTS[random.below(4)];
-        let facts =
-            explain(Var(3), &core, shortcuts, &mut values, &mut resources.context()).unwrap();
+        let degree = random.below(3) as u32;
+        let facts = explain(Var(3), &core, degree, &mut values, &mut resources.context()).unwrap();
         for attempt in 0..40 {
             let holds = |fact: &Condition| {
                 fact.test.holds(&fact.poly, &mut values, &budget) == Ok(fact.positive)
@@ -150,14 +142,8 @@ fn a_discriminant_that_vanishes_along_a_fiber_takes_the_papers_projection() {
         values.propose(Var(index), Rational::ZERO.into());
         values.set_level(Var(index), index as usize + 1);
     }
-    explain(
-        Var(3),
-        &[Condition::from(&stack[0])],
-        SHORTCUTS[0],
-        &mut values,
-        &mut resources.context(),
-    )
-    .unwrap();
+    explain(Var(3), &[Condition::from(&stack[0])], 0, &mut values, &mut resources.context())
+        .unwrap();
     assert_eq!(resources.stats.nlsat_full_projections, 1);
     assert!(decide(&["u^4 + (xz+y)u^2 + x z + y < 0"]));
 }

@@ -9,7 +9,7 @@ use super::Explainer;
 use super::projection::{Level, Need, Projection};
 use crate::budget::Limited;
 use crate::engine::nlsat::atoms::{Condition, Test};
-use crate::num::{Rational, Sign, Signs};
+use crate::num::{Sign, Signs};
 use crate::poly::{Interned, Poly, Var};
 use crate::real::Real;
 
@@ -21,18 +21,13 @@ struct Boundary {
 }
 
 impl Explainer<'_, '_> {
-    pub(super) fn build_cell(
-        &mut self,
-        var: Var,
-        core: &[Condition],
-        rational_bounds: bool,
-    ) -> Limited<()> {
+    pub(super) fn build_cell(&mut self, var: Var, core: &[Condition]) -> Limited<()> {
         for full in [false, true] {
             self.facts.clear();
             self.context.stats.nlsat_full_projections += u64::from(full);
             let mut projection = Projection::new(self, full);
             projection.keep_conflict(var, core)?;
-            if projection.descend(rational_bounds)? {
+            if projection.descend()? {
                 return Ok(());
             }
         }
@@ -109,7 +104,7 @@ impl Projection<'_, '_, '_> {
     }
 
     /// Bounds each lower variable in turn. False if the cheap rules turn out not to apply.
-    fn descend(&mut self, rational_bounds: bool) -> Limited<bool> {
+    fn descend(&mut self) -> Limited<bool> {
         while let Some((var, level)) = self.next_level()? {
             let mut zeros = Vec::new();
             for poly in level.keys() {
@@ -121,20 +116,14 @@ impl Projection<'_, '_, '_> {
                 }
             }
             match zeros.into_iter().min_by_key(|poly| cost(poly, var)) {
-                Some(section) => self.bound_section(section, var, &level, rational_bounds)?,
-                None => self.bound_sector(var, &level, rational_bounds)?,
+                Some(section) => self.bound_section(section, var, &level)?,
+                None => self.bound_sector(var, &level)?,
             }
         }
         Ok(true)
     }
 
-    fn bound_section(
-        &mut self,
-        section: &Interned,
-        var: Var,
-        level: &Level,
-        _rational: bool,
-    ) -> Limited<()> {
+    fn bound_section(&mut self, section: &Interned, var: Var, level: &Level) -> Limited<()> {
         self.delineate(section, var, Need::Sign)?;
         for (poly, &need) in level {
             if need == Need::Order {
@@ -153,7 +142,7 @@ impl Projection<'_, '_, '_> {
         self.state_side(section, var, index, Sign::Zero)
     }
 
-    fn bound_sector(&mut self, var: Var, level: &Level, rational_bounds: bool) -> Limited<()> {
+    fn bound_sector(&mut self, var: Var, level: &Level) -> Limited<()> {
         let budget = self.explainer.context.budget;
         let sample = self.explainer.values.point()[var].clone();
         let (mut below, mut above) = (Vec::new(), Vec::new());
@@ -168,16 +157,9 @@ impl Projection<'_, '_, '_> {
         let mut bounds = Vec::new();
         for (roots, side) in [(below, Sign::Positive), (above, Sign::Negative)] {
             let Some(nearest) = self.nearest(&roots, var, side)? else { continue };
-            let costly =
-                roots.len() > 1 && nearest.poly.vars().len() > 1 && nearest.poly.total_degree() > 2;
-            let (bound, index) = if rational_bounds && costly {
-                (self.rational_bound(var, &sample, &nearest.value, side)?, 0)
-            } else {
-                (nearest.poly.clone(), nearest.index)
-            };
-            roots.iter().try_for_each(|root| self.separate(&bound, &root.poly, var))?;
-            self.state_side(&bound, var, index, side)?;
-            bounds.push(bound);
+            roots.iter().try_for_each(|root| self.separate(&nearest.poly, &root.poly, var))?;
+            self.state_side(&nearest.poly, var, nearest.index, side)?;
+            bounds.push(nearest.poly.clone());
         }
         // The bounds must not cross, or the cell would fall apart.
         if let [lower, upper] = &bounds[..] { self.separate(lower, upper, var) } else { Ok(()) }
@@ -202,25 +184,6 @@ impl Projection<'_, '_, '_> {
             }
         }
         Ok(nearest)
-    }
-
-    /// `var` minus a simple rational that lies most of the way from the sample to `root`.
-    fn rational_bound(
-        &mut self,
-        var: Var,
-        sample: &Real,
-        root: &Real,
-        side: Sign,
-    ) -> Limited<Interned> {
-        let budget = self.explainer.context.budget;
-        let between = |near: &Real, far: &Real| -> Limited<Rational> {
-            let (low, high) = if side == Sign::Positive { (far, near) } else { (near, far) };
-            Real::between(Some(low), Some(high), budget)
-        };
-        let inner = between(sample, root)?;
-        let outer = between(&inner.clone().into(), root)?;
-        let bound = between(&inner.midpoint(&outer).into(), root)?;
-        Ok(self.explainer.intern(Poly::var_minus(var, &bound)).1)
     }
 
     /// States that `var` is on `side` of a root of a delineated polynomial. Up to degree 2, signs

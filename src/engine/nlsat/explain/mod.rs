@@ -15,26 +15,17 @@ use crate::formula::Constraint;
 use crate::num::{Sign, Signs};
 use crate::poly::{Interned, Poly, Signed, Var};
 
-/// The shortcuts that an explanation may take.
-#[derive(Clone, Copy, Debug)]
-pub struct Shortcuts {
-    /// Try virtual substitution for roots up to this degree, before a cell. 0, 1 or 2.
-    pub substitution_degree: u32,
-    /// Narrow a cell to rational bounds where its true ones would be costly to project. A search
-    /// that always does so may not end.
-    pub rational_bounds: bool,
-}
-
 pub struct Explainer<'a, 'b> {
     values: &'a mut Evaluator,
     context: &'a mut Context<'b>,
     facts: Vec<Condition>,
 }
 
+/// Virtual substitution goes first if it needs roots of at most `substitution_degree`: 0, 1 or 2.
 pub fn explain(
     var: Var,
     core: &[Condition],
-    shortcuts: Shortcuts,
+    substitution_degree: u32,
     values: &mut Evaluator,
     context: &mut Context,
 ) -> Limited<Vec<Condition>> {
@@ -42,10 +33,10 @@ pub fn explain(
     if core.iter().all(|condition| condition.poly.vars().len() == 1) {
         return Ok(Vec::new());
     }
-    if explainer.substitute(var, core, shortcuts.substitution_degree)? {
+    if explainer.substitute(var, core, substitution_degree)? {
         explainer.context.stats.nlsat_substitutions += 1;
     } else {
-        explainer.build_cell(var, core, shortcuts.rational_bounds)?;
+        explainer.build_cell(var, core)?;
         explainer.context.stats.nlsat_cells += 1;
     }
     Ok(explainer.facts)

@@ -1,0 +1,103 @@
+//! The last model, and its repair. After a push it often still holds, or holds again once a single
+//! variable has moved.
+
+use crate::budget::{Budget, Limited};
+use crate::formula::Constraint;
+use crate::poly::Var;
+use crate::real::{Point, RealSet};
+
+/// A repair may take this many ticks, and as many again for every ten constraints.
+const REPAIR_TICKS: u64 = 10_000;
+/// How many variables of a violated constraint are tried.
+const MOST_MOVES: usize = 4;
+
+#[derive(Default)]
+pub struct LastModel {
+    point: Point,
+    /// Constraints that are known to hold there. Those that start the next list are not tested again.
+    verified: Vec<Constraint>,
+}
+
+impl LastModel {
+    pub fn point(&self) -> &Point {
+        &self.point
+    }
+
+    pub fn replace(&mut self, point: Point) {
+        self.point = point;
+        self.verified.clear();
+    }
+
+    /// The exact check. Variables without a value get zero.
+    pub fn satisfies(&mut self, constraints: &[Constraint], budget: &Budget) -> Limited<bool> {
+        let shared =
+            self.verified.iter().zip(constraints).take_while(|(old, new)| old == new).count();
+        self.verified.truncate(shared);
+        for constraint in &constraints[shared..] {
+            self.point.fill(constraint.poly.vars());
+            if !constraint.holds_at(&self.point, budget)? {
+                return Ok(false);
+            }
+            self.verified.push(constraint.clone());
+        }
+        Ok(true)
+    }
+
+    /// Tries briefly to satisfy all the constraints, none of which may be a false constant.
+    pub fn repair(&mut self, constraints: &[Constraint], budget: &Budget) -> Limited<bool> {
+        let repaired = budget.slice(REPAIR_TICKS * (1 + constraints.len() as u64 / 10), || {
+            while !self.satisfies(constraints, budget)? {
+                if !self.move_to_satisfy(&constraints[self.verified.len()], constraints, budget)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        })?;
+        Ok(repaired == Some(true))
+    }
+
+    fn move_to_satisfy(
+        &mut self,
+        violated: &Constraint,
+        all: &[Constraint],
+        budget: &Budget,
+    ) -> Limited<bool> {
+        let mut candidates = violated.poly.degrees().to_vec();
+        candidates.sort_by_key(|power| power.exponent);
+        for var in candidates.iter().take(MOST_MOVES).map(|power| power.var) {
+            let allowed = self.allowed(var, violated, all, budget)?;
+            if !allowed.is_empty() {
+                self.point.set(var, allowed.sample(false, budget)?);
+                self.verified
+                    .truncate(self.verified.iter().take_while(|c| c.poly.degree(var) == 0).count());
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The values of `var` that satisfy all constraints on it. The cheapest go first, since the
+    /// answer is often that there are none.
+    fn allowed(
+        &mut self,
+        var: Var,
+        violated: &Constraint,
+        all: &[Constraint],
+        budget: &Budget,
+    ) -> Limited<RealSet> {
+        budget.tick(all.len())?;
+        let mut own: Vec<_> =
+            all.iter().filter(|constraint| constraint.poly.degree(var) > 0).collect();
+        own.sort_by_key(|&constraint| (constraint != violated, constraint.poly.degree(var)));
+        let mut allowed = RealSet::ALL;
+        for Constraint { poly, signs } in own {
+            self.point.fill(poly.vars());
+            let set = RealSet::with_signs(&self.point.fiber(poly, var, budget)?, *signs);
+            allowed = allowed.narrowed_by(&set, budget)?.unwrap_or(allowed);
+            if allowed.is_empty() {
+                break;
+            }
+        }
+        Ok(allowed)
+    }
+}
