@@ -160,6 +160,8 @@ impl Eigen {
         if let Some(conflict) = known.filter(|conflict| !conflict.is_empty()) {
             return Ok(Task::Answer(Verdict::Unsat(conflict)));
         }
+        // Each row's premises have a bit for every position before its own.
+        context.budget.make_room(self.stack.len().saturating_pow(2) / 16)?;
         let row = |(constraint, at): (&Constraint, usize)| Row {
             constraint: constraint.clone(),
             premises: BitSet::from_iter([at]),

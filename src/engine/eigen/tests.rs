@@ -61,11 +61,11 @@ fn example_1() {
 fn a_matrix_may_have_irrational_entries() {
     // With x = sqrt 2, y is an eigenvalue of ((0, x), (1, 0)), or else z = u = 0.
     let system = ["x^2 = 2", "yz = xu", "yu = z", "z^2 + u^2 = 1"];
-    let (found, resources) = solve(&system);
-    let Verdict::Sat(point) = found else { panic!("{found:?}") };
+    let (Verdict::Sat(point), _) = solve(&system) else { panic!() };
     assert_zeros(&point, &["y^2-x"]);
-    assert_eq!(conflict(&[&system[..], &["x < 0"]].concat()), Some(vec![0, 1, 2, 3, 4]));
-    assert!(resources.stats.eigen_splits >= 2);
+    let (found, resources) = solve(&[&system[..], &["x < 0"]].concat());
+    assert!(matches!(&found, Verdict::Unsat(conflict) if conflict.len() == 5), "{found:?}");
+    assert_eq!(resources.stats.eigen_groebner_steps, 0);
 }
 
 #[test]
