@@ -9,6 +9,7 @@ pub mod intervals;
 pub mod irisc;
 pub mod lemma_log;
 pub mod linear;
+pub mod local_search;
 pub mod nlsat;
 pub mod subtropical;
 #[cfg(test)]

@@ -1,0 +1,24 @@
+//! Local searches for models. They work in floating point, and only the exact check makes a model.
+//!
+//! [`MoveSearch`] changes one variable at a time and stays on simple rationals, which suits problems
+//! whose models are mostly zeros and small integers. [`NumericSearch`] moves all variables at once
+//! down a penalty, which suits coupled equations and narrow regions, and then has to find an exact
+//! point near the one that it reached.
+
+mod board;
+mod critical;
+mod descent;
+mod exact;
+mod float_poly;
+mod landscape;
+mod moves;
+mod numeric;
+mod rounding;
+mod section;
+mod simple;
+#[cfg(test)]
+mod tests;
+mod triangle;
+
+pub use moves::MoveSearch;
+pub use numeric::NumericSearch;
