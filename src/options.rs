@@ -121,6 +121,8 @@ options! {
     independent_parts: bool = "independent-parts", "true", "Solve parts that share no variable separately.";
     intervals: bool = "intervals", "true", "Sign reasoning, interval propagation, and branch and prune.";
     subtropical: bool = "subtropical", "true", "Subtropical search for models.";
+    local_search: bool = "local-search", "true", "Look for models by changing one variable at a time.";
+    numeric_search: bool = "numeric-search", "true", "Look for models by numeric descent and exact rounding.";
     simplex: bool = "simplex", "true", "The simplex over monomials, on the host's partial assignments.";
     phases: bool = "phases", "true", "Decide the atoms of recent lemmas for the host, as the simplex's solution has them.";
     linearization: bool = "linearization", "true", "Incremental linearization.";

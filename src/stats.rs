@@ -69,6 +69,7 @@ techniques! {
     CaseSplit = "case-split";
     Subtropical = "subtropical";
     LocalSearch = "local-search";
+    NumericSearch = "numeric-search";
     Nlsat = "nlsat";
     Cad = "cad";
     Vs = "vs";

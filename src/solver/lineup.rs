@@ -7,11 +7,12 @@ use rustc_hash::FxHashSet;
 use super::turns::Share;
 use crate::engine::intervals::IntervalSearch;
 use crate::engine::linear::{Cover, LinearSearch};
+use crate::engine::local_search::{MoveSearch, NumericSearch};
 use crate::engine::nlsat::{Heuristic, Lottery, NlsatSearch, Strategy};
 use crate::engine::subtropical::SubtropicalSearch;
 use crate::engine::{Engine, Search};
 use crate::formula::simplify::{Growth, Rules};
-use crate::formula::{Formula, Lit};
+use crate::formula::{Formula, Lit, Model};
 use crate::options::{EngineChoice, Options};
 use crate::stats::Technique;
 
@@ -113,6 +114,11 @@ impl Lineup {
         let intervals = plain(Technique::Intervals, IntervalSearch::new);
         let subtropical =
             plain(Technique::Subtropical, move |formula| SubtropicalSearch::new(formula, seed));
+        let moves = plain(Technique::LocalSearch, move |formula| {
+            MoveSearch::new(formula, Model::default(), seed)
+        });
+        let numeric =
+            plain(Technique::NumericSearch, move |formula| NumericSearch::new(formula, seed));
         let lottery = guarded(Technique::Nlsat, move |formula, assumptions| {
             Lottery::new(formula, assumptions, seed)
         });
@@ -125,6 +131,8 @@ impl Lineup {
         enter(true, [4, 1], u64::from(many_vars), nlsat(Strategy::fixed(Heuristic::Brown)));
         enter(auto && first && options.subtropical && !is_linear, [2, 1], 0, subtropical);
         enter(auto && first && options.linearization && !is_linear, [1, 3], 1, linear(None));
+        enter(auto && first && options.local_search && !is_linear, [1, 6], 1, moves);
+        enter(auto && first && options.numeric_search && !is_linear, [1, 2], 1, numeric);
         enter(first && options.solve_equations, [8, 3], 1, eliminated);
         enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(cautious));
         enter(options.nlsat_orders, [2, 1], 2, nlsat(Strategy::fixed(Heuristic::Constrained)));

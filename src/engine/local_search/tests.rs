@@ -101,7 +101,7 @@ fn spheres_are_placed_with_room_to_spare_and_without() {
 
 #[test]
 fn coupled_equations_are_made_exact() {
-    assert!(solves(NUMERIC, &["xu + yv = 7", "xv - 3yu = 1", "u + v + x = 5", "x > y", "y > 0"]));
+    assert!(solves(NUMERIC, &["xu + yv = 7", "xv - 3yu = 1", "u + v + x = 6", "x > y", "y > 0"]));
     assert!(solves(NUMERIC, &["x^5 + x = 3", "y^3 = x + y + 4", "z > xy"]));
     assert!(solves(NUMERIC, &["7x + 3y >= 2", "7x + 3y + z^2 <= 2", "xy < -1"]));
 }
