@@ -368,7 +368,7 @@ int32_t realprop_value_smtlib(struct realprop *handle,
 // Optional: gives the handle a copy of one of the host's clauses, outside a solve. A host that
 // shares one must share all, report the assignments of all their variables, and announce each solve
 // with `realprop_begin_solve`. The clauses that it gets back are then implied by its formula, not
-// by the theory alone.
+// by the theory alone. A variable in a shared clause cannot become an atom afterwards.
 int32_t realprop_share_clause(struct realprop *handle, const int32_t *lits, size_t len);
 
 // Optional: the host is about to solve under these assumptions. Limits then cover that whole solve,
@@ -399,8 +399,6 @@ int32_t realprop_cb_propagate(struct realprop *handle, int32_t *lit);
 
 // Gives the next literal of the clause that is the reason for `propagated`, or 0 at its end.
 // Allowed until the host backtracks over the propagation.
-//
-// Errors: STATE.
 int32_t realprop_cb_add_reason_clause_lit(struct realprop *handle,
                                           int32_t propagated,
                                           int32_t *lit);
@@ -414,6 +412,10 @@ int32_t realprop_cb_has_external_clause(struct realprop *handle,
 //
 // Errors: STATE.
 int32_t realprop_cb_add_external_clause_lit(struct realprop *handle, int32_t *lit);
+
+// Optional, for a host that is about to decide `var` by itself: gives the literal of `var` that the
+// latest linear solution makes true, or 0.
+int32_t realprop_phase(struct realprop *handle, int32_t var, int32_t *lit);
 
 // Optional: ask after `realprop_cb_decide` gave 0. Returns 1, once, if the host should backtrack to
 // level 0, and otherwise 0.

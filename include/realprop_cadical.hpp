@@ -68,8 +68,8 @@ class Propagator : public CaDiCaL::ExternalPropagator, public CaDiCaL::Terminato
     return var;
   }
 
-  // As realprop_atom_parse and realprop_atom, and observes `var`. A variable that was in a clause
-  // during an earlier solve must have been observed by then, or the solver may have eliminated it.
+  // As realprop_atom_parse and realprop_atom, and observes `var`. A variable in a shared clause
+  // cannot become an atom. Without sharing it can, if it was observed or frozen before any solve.
   int32_t atom(int var, const char *constraint) {
     return observed(var, realprop_atom_parse(theory_, var, constraint));
   }

@@ -142,7 +142,7 @@ pub(super) fn call<R: Copy + From<i32> + Into<i64>>(
         }
     };
     if let Some(recorder) = &handle.recorder {
-        recorder.end(result.into());
+        recorder.end(result.into(), &handle.last_error.borrow());
     }
     result
 }

@@ -8,7 +8,7 @@ use crate::{Error, ModelCheck, Solver};
 /// Optional: gives the handle a copy of one of the host's clauses, outside a solve. A host that
 /// shares one must share all, report the assignments of all their variables, and announce each solve
 /// with `realprop_begin_solve`. The clauses that it gets back are then implied by its formula, not
-/// by the theory alone.
+/// by the theory alone. A variable in a shared clause cannot become an atom afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn realprop_share_clause(
     handle: *mut Handle,
@@ -118,8 +118,6 @@ pub unsafe extern "C" fn realprop_cb_propagate(handle: *mut Handle, lit: *mut i3
 
 /// Gives the next literal of the clause that is the reason for `propagated`, or 0 at its end.
 /// Allowed until the host backtracks over the propagation.
-///
-/// Errors: STATE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn realprop_cb_add_reason_clause_lit(
     handle: *mut Handle,
@@ -160,6 +158,16 @@ pub unsafe extern "C" fn realprop_cb_add_external_clause_lit(
     let (handle, lit) = unsafe { (handle.as_ref(), Out::new(lit)) };
     call(handle, "cb_add_external_clause_lit", &[], |session| {
         give_lit(lit, &mut session.solver, Solver::next_clause_lit)
+    })
+}
+
+/// Optional, for a host that is about to decide `var` by itself: gives the literal of `var` that the
+/// latest linear solution makes true, or 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn realprop_phase(handle: *mut Handle, var: i32, lit: *mut i32) -> i32 {
+    let (handle, lit) = unsafe { (handle.as_ref(), Out::new(lit)) };
+    call(handle, "phase", &[&var], |session| {
+        give_lit(lit, &mut session.solver, |solver| Ok(solver.phase(var)))
     })
 }
 

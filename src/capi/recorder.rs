@@ -1,8 +1,9 @@
 //! Writes a host's calls to the file that `REALPROP_TRACE` names, for `realprop --replay`.
 //!
-//! A line holds a function's name, its inputs, `=` and what it returned. The first half is written
+//! A line holds a function's name, its inputs, `=`, its result and any error message. The first half is written
 //! before the work begins, so that a trace also shows a call that never came back.
 
+use std::ffi::CStr;
 use std::fmt::{Display, Write as _};
 use std::fs::File;
 use std::io::Write as _;
@@ -69,7 +70,13 @@ impl Recorder {
     }
 
     #[cold]
-    pub fn end(&self, result: i64) {
-        let _ = (&self.0).write_all(format!(" = {result}\n").as_bytes());
+    pub fn end(&self, result: i64, refusal: &CStr) {
+        let refusal = refusal.to_string_lossy().replace(['\n', '\r'], " ");
+        let line = if result < 0 {
+            format!(" = {result} ; {refusal}\n")
+        } else {
+            format!(" = {result}\n")
+        };
+        let _ = (&self.0).write_all(line.as_bytes());
     }
 }

@@ -60,6 +60,9 @@ pub struct Args {
     /// Do not give the library fresh variables for new atoms
     #[arg(long)]
     no_fresh_vars: bool,
+    /// FILE is a host's calls, recorded with REALPROP_TRACE=FILE; make them again
+    #[arg(long)]
+    pub replay: bool,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

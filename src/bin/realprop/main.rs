@@ -42,6 +42,9 @@ fn run(args: &Args) -> Outcome<bool> {
     if args.list_options {
         return list_options().map(|()| true);
     }
+    if args.replay {
+        return backend::replay(io::BufReader::new(open(args)?)).map(|()| true);
+    }
     let mut script = Script::new(args.settings()?)?;
     let clean = script.run(Reader::new(open(args)?)?);
     // The system takes the memory back faster than we can.

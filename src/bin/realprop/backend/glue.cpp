@@ -2,22 +2,23 @@
 
 #include <realprop.h>
 
-#include <atomic>
-#include <csignal>
 #include <cstdint>
 
 #include "realprop_cadical.hpp"
 
 namespace {
 
-// Shared with progress.rs.
+using realprop_cadical::Config;
+
+// Shared with watch.rs.
 struct Counts {
   uint64_t decisions, backtracks, model_checks;
 };
 
 struct CountingPropagator : realprop_cadical::Propagator {
-  using Propagator::Propagator;
-  Counts counts = {0, 0, 0};
+  CountingPropagator(CaDiCaL::Solver &solver, realprop *theory, Config config, Counts &counts)
+      : Propagator(solver, theory, config), counts(counts) {}
+  Counts &counts;
 
   void notify_new_decision_level() override {
     counts.decisions++;
@@ -34,24 +35,21 @@ struct CountingPropagator : realprop_cadical::Propagator {
 };
 
 struct Host {
-  Host(realprop *theory, realprop_cadical::Config config) : propagator(solver, theory, config) {}
+  Host(realprop *theory, Config config, Counts &counts)
+      : propagator(solver, theory, config, counts) {}
   CaDiCaL::Solver solver;
   CountingPropagator propagator;
 };
-
-std::atomic<realprop *> interrupt_target(nullptr);
-
-void on_interrupt(int) { realprop_interrupt(interrupt_target); }
 
 }  // namespace
 
 extern "C" {
 
-void *glue_new(realprop *theory, bool share_clauses, bool fresh_vars) {
-  realprop_cadical::Config config;
+void *glue_new(realprop *theory, bool share_clauses, bool fresh_vars, Counts *counts) {
+  Config config;
   config.share_clauses = share_clauses;
   config.fresh_vars = fresh_vars;
-  return new Host(theory, config);
+  return new Host(theory, config, *counts);
 }
 
 void glue_free(Host *host) { delete host; }
@@ -76,15 +74,5 @@ const char *glue_error(Host *host) { return host->propagator.error(); }
 bool glue_holds(Host *host, int lit) { return host->solver.val(lit) == lit; }
 
 bool glue_failed(Host *host, int lit) { return host->solver.failed(lit); }
-
-const Counts *glue_counts(Host *host) { return &host->propagator.counts; }
-
-// Ctrl-C interrupts `theory`; with NULL it does again what it did before.
-void glue_catch_interrupts(realprop *theory) {
-  static void (*previous)(int) = SIG_DFL;
-  if (!theory) std::signal(SIGINT, previous);
-  interrupt_target = theory;
-  if (theory) previous = std::signal(SIGINT, on_interrupt);
-}
 
 }  // extern "C"

@@ -1,8 +1,11 @@
 //! Safe wrappers of the library's C ABI and of CaDiCaL, and the command's only unsafe code.
 
-mod progress;
+mod replay;
 mod sat;
 mod theory;
+mod watch;
 
+pub use replay::replay;
 pub use sat::{Answer, Sat};
-pub use theory::{Relation, Term, Theory};
+pub use theory::{Term, Theory};
+pub use watch::Watched;

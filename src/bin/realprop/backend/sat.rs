@@ -2,19 +2,26 @@
 
 extern crate cadical_sys;
 
-use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr;
+use std::ffi::{c_char, c_int, c_void};
+use std::rc::Rc;
 
 use realprop::capi;
 
-use super::progress::{Counts, Progress};
-use super::{Relation, Term, Theory};
+use super::theory::{code_of, owned};
+use super::watch::{Counts, Watch, Watched};
+use super::{Term, Theory};
 use crate::args::Settings;
 use crate::failure::Outcome;
+use crate::logic::Relation;
 
 #[link(name = "realprop_glue", kind = "static")]
 unsafe extern "C" {
-    fn glue_new(theory: *mut c_void, share_clauses: bool, fresh_vars: bool) -> *mut c_void;
+    fn glue_new(
+        theory: *mut c_void,
+        share_clauses: bool,
+        fresh_vars: bool,
+        counts: *mut Counts,
+    ) -> *mut c_void;
     fn glue_free(host: *mut c_void);
     fn glue_new_var(host: *mut c_void) -> c_int;
     fn glue_atom(host: *mut c_void, var: c_int, term: i64, relation: i32) -> i32;
@@ -23,8 +30,6 @@ unsafe extern "C" {
     fn glue_error(host: *mut c_void) -> *const c_char;
     fn glue_holds(host: *mut c_void, lit: c_int) -> bool;
     fn glue_failed(host: *mut c_void, lit: c_int) -> bool;
-    fn glue_counts(host: *mut c_void) -> *const Counts;
-    fn glue_catch_interrupts(theory: *mut c_void);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +42,7 @@ pub enum Answer {
 pub struct Sat {
     host: *mut c_void,
     pub theory: Theory,
-    verbose: bool,
+    watch: Rc<Watch>,
     vars: u64,
     clauses: u64,
 }
@@ -52,9 +57,19 @@ impl Sat {
     pub fn new(settings: &Settings) -> Outcome<Sat> {
         let theory = Theory::new()?;
         settings.options.iter().try_for_each(|(name, value)| theory.set_option(name, value))?;
-        let host =
-            unsafe { glue_new(theory.handle.cast(), settings.share_clauses, settings.fresh_vars) };
-        Ok(Sat { host, theory, verbose: settings.verbose, vars: 0, clauses: 0 })
+        let (handle, watch) = (theory.handle, Rc::<Watch>::default());
+        let Settings { share_clauses, fresh_vars, .. } = *settings;
+        let host = unsafe {
+            let data = Rc::as_ptr(&watch).cast_mut().cast();
+            capi::realprop_set_terminate(handle, data, Some(Watch::terminate));
+            glue_new(handle.cast(), share_clauses, fresh_vars, watch.counts.as_ptr())
+        };
+        Ok(Sat { host, theory, watch, vars: 0, clauses: 0 })
+    }
+
+    /// Until the result is dropped, the time limit covers all solves together, and Ctrl-C ends them.
+    pub fn watch(&self, settings: &Settings) -> Watched {
+        self.watch.begin(settings.timeout(), settings.verbose)
     }
 
     pub fn new_var(&mut self) -> i32 {
@@ -68,7 +83,7 @@ impl Sat {
             return Ok(lit);
         }
         let var = self.new_var();
-        self.theory.check(unsafe { glue_atom(self.host, var, term.0, relation as i32) })?;
+        self.theory.check(unsafe { glue_atom(self.host, var, term.0, code_of(relation)) })?;
         Ok(var)
     }
 
@@ -77,21 +92,11 @@ impl Sat {
         unsafe { glue_add_clause(self.host, lits.as_ptr(), lits.len()) }
     }
 
-    /// Ctrl-C makes it unknown.
     pub fn solve(&mut self, assumptions: &[i32]) -> Outcome<Answer> {
-        let handle = self.theory.handle;
-        let progress = Progress::new(unsafe { glue_counts(self.host) });
-        let report = self.verbose.then_some(Progress::report as _);
-        let (answer, error) = unsafe {
-            capi::realprop_set_terminate(handle, (&raw const progress).cast_mut().cast(), report);
-            glue_catch_interrupts(handle.cast());
-            let answer = glue_solve(self.host, assumptions.as_ptr(), assumptions.len());
-            glue_catch_interrupts(ptr::null_mut());
-            capi::realprop_set_terminate(handle, ptr::null_mut(), None);
-            (answer, glue_error(self.host))
-        };
+        let answer = unsafe { glue_solve(self.host, assumptions.as_ptr(), assumptions.len()) };
+        let error = unsafe { glue_error(self.host) };
         if !error.is_null() {
-            return Err(unsafe { CStr::from_ptr(error) }.to_string_lossy().into_owned().into());
+            return Err(unsafe { owned(error) }.into());
         }
         Ok(match answer {
             capi::REALPROP_SAT => Answer::Sat,
@@ -112,7 +117,7 @@ impl Sat {
 
     /// Those of the search, then those of the library.
     pub fn statistics(&self) -> Outcome<Vec<(String, u64)>> {
-        let counts = unsafe { *glue_counts(self.host) };
+        let counts = self.watch.counts.get();
         let own = [
             ("sat.vars", self.vars),
             ("sat.clauses", self.clauses),

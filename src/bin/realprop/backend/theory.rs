@@ -8,26 +8,15 @@ use realprop::capi::*;
 
 use crate::args::Notation;
 use crate::failure::Outcome;
+use crate::logic::Relation;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[repr(i32)]
-pub enum Relation {
-    Lt = REALPROP_LT,
-    Le = REALPROP_LE,
-    Eq = REALPROP_EQ,
-    Ge = REALPROP_GE,
-    Gt = REALPROP_GT,
-}
-
-impl Relation {
-    pub fn holds(self, sign: Ordering) -> bool {
-        match self {
-            Relation::Lt => sign.is_lt(),
-            Relation::Le => sign.is_le(),
-            Relation::Eq => sign.is_eq(),
-            Relation::Ge => sign.is_ge(),
-            Relation::Gt => sign.is_gt(),
-        }
+pub(super) fn code_of(relation: Relation) -> i32 {
+    match relation {
+        Relation::Lt => REALPROP_LT,
+        Relation::Le => REALPROP_LE,
+        Relation::Eq => REALPROP_EQ,
+        Relation::Ge => REALPROP_GE,
+        Relation::Gt => REALPROP_GT,
     }
 }
 
@@ -46,7 +35,7 @@ impl Drop for Theory {
 }
 
 /// `text` is one that the library has just given.
-unsafe fn owned(text: *const c_char) -> String {
+pub(super) unsafe fn owned(text: *const c_char) -> String {
     unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
 }
 
@@ -186,7 +175,7 @@ impl Theory {
     pub(super) fn find(&self, term: Term, relation: Relation) -> Outcome<Option<i32>> {
         let mut lit = 0;
         self.check(unsafe {
-            realprop_atom_find(self.handle, term.0, relation as i32, &raw mut lit)
+            realprop_atom_find(self.handle, term.0, code_of(relation), &raw mut lit)
         })?;
         Ok((lit != 0).then_some(lit))
     }

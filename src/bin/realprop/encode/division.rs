@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use super::circuit::Edge;
 use super::encoder::Encoder;
 use crate::args::Notation;
-use crate::backend::{Relation, Term};
+use crate::backend::Term;
 use crate::failure::Outcome;
+use crate::logic::Relation;
 
 #[derive(Clone, Copy)]
 pub struct Division {

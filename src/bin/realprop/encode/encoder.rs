@@ -10,9 +10,9 @@ use super::circuit::{Edge, Gate};
 use super::clauses::Clauses;
 use super::division::Division;
 use crate::args::Settings;
-use crate::backend::{Relation, Sat, Term};
+use crate::backend::{Sat, Term};
 use crate::failure::Outcome;
-use crate::logic::{Dag, Id, Op, Sort};
+use crate::logic::{Dag, Id, Op, Relation, Sort};
 
 #[derive(Clone, Copy)]
 enum Lowered {

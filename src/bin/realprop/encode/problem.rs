@@ -4,12 +4,11 @@
 //! alive, the assertions are encoded into a new one, so a long session costs no more than a short one.
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use super::Evaluator;
 use super::encoder::Encoder;
 use crate::args::Settings;
-use crate::backend::{Answer, Sat};
+use crate::backend::{Answer, Sat, Watched};
 use crate::failure::Outcome;
 use crate::logic::{Dag, Id, Sort};
 
@@ -32,14 +31,12 @@ pub struct Problem {
     encoder: Encoder,
     /// The first level is never popped.
     levels: Vec<Vec<Assertion>>,
-    /// When the running command must end.
-    deadline: Option<Instant>,
 }
 
 impl Problem {
     pub fn new(settings: Settings) -> Outcome<Problem> {
         let (encoder, levels) = (Encoder::new(&settings)?, vec![Vec::new()]);
-        Ok(Problem { settings, dag: Dag::default(), encoder, levels, deadline: None })
+        Ok(Problem { settings, dag: Dag::default(), encoder, levels })
     }
 
     pub fn sat(&self) -> &Sat {
@@ -107,13 +104,8 @@ impl Problem {
         Ok(Assumption { term, lit: self.encoder.clauses.assumption(edge, &mut self.encoder.sat) })
     }
 
-    /// The time limit now covers all solves until the next call.
-    pub fn start_clock(&mut self) {
-        self.deadline = self.settings.timeout().and_then(|time| Instant::now().checked_add(time));
-    }
-
-    pub fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    pub fn watch(&self) -> Watched {
+        self.sat().watch(&self.settings)
     }
 
     /// Decides the unnamed assertions together with `assumptions`.
@@ -122,22 +114,11 @@ impl Problem {
         let lits: Vec<i32> = lits.collect();
         loop {
             self.encoder.clauses.flush(&mut self.encoder.sat);
-            let answer = self.solve_in_time(&lits)?;
+            let answer = self.encoder.sat.solve(&lits)?;
             if answer != Answer::Sat || self.encoder.division_is_functional()? {
                 return Ok(answer);
             }
         }
-    }
-
-    fn solve_in_time(&mut self, lits: &[i32]) -> Outcome<Answer> {
-        let sat = &mut self.encoder.sat;
-        let Some((deadline, whole)) = self.deadline.zip(self.settings.option("timeout-ms")) else {
-            return sat.solve(lits);
-        };
-        let left = deadline.saturating_duration_since(Instant::now()).as_millis() + 1;
-        sat.theory.set_option("timeout-ms", &left.to_string())?;
-        let answer = sat.solve(lits)?;
-        sat.theory.set_option("timeout-ms", whole).map(|()| answer)
     }
 
     /// Only right after unsat: whether the refutation used this assumption.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::backend::Relation;
+use super::Relation;
 use crate::failure::Outcome;
 
 /// Functions that call each other can describe more nodes than any memory holds.

@@ -1,7 +1,6 @@
 //! The operators of the theories Core and Reals, in terms of the graph's few.
 
-use super::{Dag, Id, Op, Sort};
-use crate::backend::Relation;
+use super::{Dag, Id, Op, Relation, Sort};
 use crate::failure::Outcome;
 
 /// `distinct` is quadratic in its arguments.

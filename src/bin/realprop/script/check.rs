@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 use std::rc::Rc;
-use std::time::Instant;
 
 use super::cores::{Candidate, Refutation};
 use super::{Response, Script, say};
-use crate::backend::Answer;
+use crate::backend::{Answer, Watched};
 use crate::encode::Assumption;
 use crate::failure::Outcome;
 use crate::logic::{Id, Sort};
@@ -35,21 +34,21 @@ impl Script {
             }
         }
         self.state = State::Open;
-        let start = Instant::now();
-        self.problem.start_clock();
+        let watched = self.problem.watch();
         let name_of = |name: &Rc<str>| quote_symbol(name);
         let named =
             self.problem.assertions().filter_map(|a| Some((name_of(a.name.as_ref()?), a.term)));
         let named = named.collect();
-        self.state = self.decide(named, given)?;
+        self.state = self.decide(named, given, &watched)?;
         let word = match self.state {
             State::Sat => "sat",
             State::Unsat(_) => "unsat",
             State::Open | State::Unknown(_) => "unknown",
         };
         if self.problem.settings.print_stats {
-            self.note_statistics(start)?;
+            self.note_statistics(&watched)?;
         }
+        drop(watched);
         if word == "sat" && self.problem.settings.print_models {
             say(word)?;
             return self.model().map(Some);
@@ -58,7 +57,12 @@ impl Script {
     }
 
     /// Both lists hold terms to assume, each with the text by which a core names it.
-    fn decide(&mut self, named: Vec<(String, Id)>, given: Vec<(String, Id)>) -> Outcome<State> {
+    fn decide(
+        &mut self,
+        named: Vec<(String, Id)>,
+        given: Vec<(String, Id)>,
+        watched: &Watched,
+    ) -> Outcome<State> {
         let mut assume = |terms: Vec<(String, Id)>| -> Outcome<Vec<Candidate>> {
             let candidate = |(text, term)| {
                 Ok(Candidate { text, assumption: self.problem.assumption(term)?, used: false })
@@ -80,10 +84,12 @@ impl Script {
                 }
                 State::Unsat(Refutation { named, given })
             }
-            Answer::Unknown => {
-                let (word, sentence) = self.problem.sat().theory.unknown_reason()?;
-                self.unknown(word, &sentence)
-            }
+            Answer::Unknown => match self.problem.sat().theory.unknown_reason()? {
+                ("interrupted", _) if !watched.saw_ctrl_c() => {
+                    self.unknown("timeout", "the time limit was reached")
+                }
+                (word, sentence) => self.unknown(word, &sentence),
+            },
         })
     }
 
@@ -105,8 +111,8 @@ impl Script {
         Ok(State::Sat)
     }
 
-    fn note_statistics(&self, start: Instant) -> Outcome<()> {
-        let mut text = format!("; {:32} {:.3}", "seconds", start.elapsed().as_secs_f64());
+    fn note_statistics(&self, watched: &Watched) -> Outcome<()> {
+        let mut text = format!("; {:32} {:.3}", "seconds", watched.elapsed().as_secs_f64());
         if let Some(technique) = self.problem.sat().theory.decided_by()? {
             let _ = write!(text, "\n; {:32} {technique}", "decided-by");
         }

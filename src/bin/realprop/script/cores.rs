@@ -7,9 +7,9 @@
 use super::check::State;
 use super::hitting_set::smallest_hitting_set;
 use super::{Response, Script};
-use crate::backend::Answer;
+use crate::backend::{Answer, Watched};
 use crate::encode::{Assumption, Problem};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::note;
 
 pub struct Candidate {
@@ -54,10 +54,9 @@ fn refutation(state: &State) -> Outcome<&Refutation> {
 
 /// Candidates that contradict each other, the unnamed assertions and all of `fixed`.
 fn core_among(candidates: &[Candidate], fixed: &[Candidate], problem: &mut Problem) -> Response {
-    problem.start_clock();
     let size = problem.settings.option("conflict").unwrap_or("small").to_owned();
     let core = (0..candidates.len()).filter(|&at| candidates[at].used).collect();
-    let mut search = Search { problem, candidates, fixed, core };
+    let mut search = Search { watched: problem.watch(), problem, candidates, fixed, core };
     let result = match &size[..] {
         "minimal" => search.make_minimal(),
         "minimum" => search.make_minimal().and_then(|()| search.make_minimum()),
@@ -76,12 +75,13 @@ fn core_among(candidates: &[Candidate], fixed: &[Candidate], problem: &mut Probl
 
 enum Halt {
     Unknown,
-    Failed(crate::failure::Failure),
+    Failed(Failure),
 }
 
 /// Sets of candidates are sorted lists of their positions.
 struct Search<'a> {
     problem: &'a mut Problem,
+    watched: Watched,
     candidates: &'a [Candidate],
     fixed: &'a [Candidate],
     /// The best so far.
@@ -93,7 +93,7 @@ impl Search<'_> {
     fn refute(&mut self, set: &[usize]) -> Result<Option<Vec<usize>>, Halt> {
         let assumed = self.fixed.iter().chain(set.iter().map(|&at| &self.candidates[at]));
         let assumptions: Vec<Assumption> = assumed.map(|candidate| candidate.assumption).collect();
-        if self.problem.is_late() {
+        if self.watched.must_stop() {
             return Err(Halt::Unknown);
         }
         match self.problem.solve(&assumptions).map_err(Halt::Failed)? {
@@ -122,7 +122,7 @@ impl Search<'_> {
     fn make_minimum(&mut self) -> Result<(), Halt> {
         let (mut complements, mut least) = (Vec::new(), 0);
         loop {
-            let stops = || self.problem.is_late();
+            let stops = || self.watched.must_stop();
             let found = smallest_hitting_set(&complements, least..self.core.len(), stops);
             let Some(set) = found.ok_or(Halt::Unknown)? else { return Ok(()) };
             least = set.len();

@@ -1,0 +1,13 @@
+; A box must hold a litre, with little cardboard. Which wishes clash?
+(set-logic QF_NRA)
+(set-option :produce-unsat-cores true)
+(set-option :conflict minimum)
+(declare-const side Real)
+(declare-const height Real)
+(assert (and (> side 0) (> height 0)))
+(assert (! (>= (* side side height) 1000) :named volume))
+(assert (! (<= height 12) :named shelf))
+(assert (! (< (+ (* 2 side side) (* 4 side height)) 600) :named cardboard))
+(assert (! (or (>= side 8) (<= height side)) :named stable))
+(check-sat)
+(get-unsat-core)

@@ -1,0 +1,104 @@
+//! Watches over one command, which may take many solves: its time limit, Ctrl-C and its progress.
+//!
+//! All three ride on the terminate callback, which the library calls both between the steps of the
+//! search and from deep inside its algebra.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+const FIRST_REPORT: Duration = Duration::from_secs(1);
+const LONGEST_SILENCE: Duration = Duration::from_secs(30);
+const SIGINT: c_int = 2;
+
+static CTRL_C: AtomicBool = AtomicBool::new(false);
+
+unsafe extern "C" {
+    fn signal(number: c_int, handler: *const c_void) -> *const c_void;
+}
+
+extern "C" fn on_ctrl_c(_: c_int) {
+    CTRL_C.store(true, Ordering::Relaxed);
+}
+
+/// What the glue counts.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Counts {
+    pub decisions: u64,
+    pub backtracks: u64,
+    pub model_checks: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Clock {
+    start: Instant,
+    limit: Duration,
+    next_report: Duration,
+}
+
+#[derive(Default)]
+pub struct Watch {
+    pub counts: Cell<Counts>,
+    /// `None` between commands.
+    clock: Cell<Option<Clock>>,
+}
+
+/// A command under watch. Outside one, Ctrl-C ends the process as usual.
+pub struct Watched {
+    watch: Rc<Watch>,
+    previous_handler: *const c_void,
+}
+
+impl Watch {
+    pub fn begin(self: &Rc<Self>, limit: Option<Duration>, verbose: bool) -> Watched {
+        let next_report = if verbose { FIRST_REPORT } else { Duration::MAX };
+        let limit = limit.unwrap_or(Duration::MAX);
+        self.clock.set(Some(Clock { start: Instant::now(), limit, next_report }));
+        let previous_handler = unsafe { signal(SIGINT, on_ctrl_c as *const c_void) };
+        Watched { watch: Rc::clone(self), previous_handler }
+    }
+
+    /// The terminate callback. `watch` points to a live `Watch`.
+    pub unsafe extern "C" fn terminate(watch: *mut c_void) -> c_int {
+        unsafe { &*watch.cast::<Watch>() }.must_stop().into()
+    }
+
+    fn must_stop(&self) -> bool {
+        let Some(clock) = self.clock.get() else { return false };
+        let elapsed = clock.start.elapsed();
+        if elapsed >= clock.next_report {
+            let next_report = elapsed + elapsed.min(LONGEST_SILENCE);
+            self.clock.set(Some(Clock { next_report, ..clock }));
+            let Counts { decisions, backtracks, model_checks } = self.counts.get();
+            let search = format!("{decisions} decisions, {backtracks} backtracks");
+            let seconds = elapsed.as_secs();
+            crate::note(format_args!("; {seconds} s: {search}, {model_checks} full assignments"));
+        }
+        elapsed >= clock.limit || CTRL_C.load(Ordering::Relaxed)
+    }
+}
+
+impl Watched {
+    pub fn must_stop(&self) -> bool {
+        self.watch.must_stop()
+    }
+
+    pub fn saw_ctrl_c(&self) -> bool {
+        CTRL_C.load(Ordering::Relaxed)
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.watch.clock.get().map_or(Duration::ZERO, |clock| clock.start.elapsed())
+    }
+}
+
+impl Drop for Watched {
+    fn drop(&mut self) {
+        unsafe { signal(SIGINT, self.previous_handler) };
+        CTRL_C.store(false, Ordering::Relaxed);
+        self.watch.clock.set(None);
+    }
+}

@@ -1,0 +1,105 @@
+//! The command at the other end of a pipe.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, ChildStdout, Command};
+
+use crate::random::Random;
+use crate::realprop;
+
+struct Dialogue {
+    child: Child,
+    responses: BufReader<ChildStdout>,
+}
+
+impl Dialogue {
+    fn start(args: &[&str]) -> Dialogue {
+        let mut child = realprop(args).spawn().unwrap();
+        let mut dialogue =
+            Dialogue { responses: BufReader::new(child.stdout.take().unwrap()), child };
+        assert_eq!(dialogue.ask("(set-option :print-success true)"), "success");
+        dialogue
+    }
+
+    /// Sends no newline: the closing parenthesis must be enough.
+    fn send(&mut self, command: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(command.as_bytes()).unwrap();
+    }
+
+    fn response(&mut self) -> String {
+        let mut line = String::new();
+        self.responses.read_line(&mut line).unwrap();
+        line.trim_end().into()
+    }
+
+    fn ask(&mut self, command: &str) -> String {
+        self.send(command);
+        self.response()
+    }
+
+    /// Under a `push`: dense equations of degree 5 in six unknowns, for which no check finishes.
+    fn assert_hopeless(&mut self) {
+        let random = &mut Random(1);
+        let mut monomial = |_| {
+            let factors: String =
+                (0..random.between(1, 5)).map(|_| format!(" v{}", random.below(6))).collect();
+            format!(" (* {}{factors})", random.between(-99, 99))
+        };
+        let equations = (0..6).map(|_| {
+            format!("(assert (= 1 (+{})))", (0..40).map(&mut monomial).collect::<String>())
+        });
+        let declarations = (0..6).map(|at| format!("(declare-const v{at} Real)"));
+        for command in declarations.chain(["(push 1)".into()]).chain(equations) {
+            assert_eq!(self.ask(&command), "success");
+        }
+    }
+
+    fn assert_recovers(mut self, reason: &str) {
+        assert_eq!(self.response(), "unknown");
+        assert_eq!(self.ask("(get-info :reason-unknown)"), format!("(:reason-unknown {reason})"));
+        assert_eq!(self.ask("(pop 1)"), "success");
+        assert_eq!(self.ask("(set-option :timeout 0)"), "success");
+        assert_eq!(self.ask("(check-sat-assuming ((= (* v0 v0 v0) 8)))"), "sat");
+        assert_eq!(self.ask("(get-value (v0))"), "((v0 2.0))");
+        assert_eq!(self.ask("(exit)"), "success");
+        assert!(self.child.wait().unwrap().success());
+    }
+}
+
+impl Drop for Dialogue {
+    fn drop(&mut self) {
+        let _ = (self.child.kill(), self.child.wait());
+    }
+}
+
+#[test]
+fn a_timeout_gives_unknown_and_the_script_goes_on() {
+    let mut dialogue = Dialogue::start(&["--timeout", "0.05"]);
+    dialogue.assert_hopeless();
+    dialogue.send("(check-sat)");
+    dialogue.assert_recovers("timeout");
+}
+
+#[test]
+fn a_long_check_reports_progress_and_ends_on_ctrl_c() {
+    let mut dialogue = Dialogue::start(&["--verbose", "--timeout", "100"]);
+    dialogue.assert_hopeless();
+    dialogue.send("(check-sat)");
+    let mut report = String::new();
+    BufReader::new(dialogue.child.stderr.as_mut().unwrap()).read_line(&mut report).unwrap();
+    assert!(
+        report.starts_with("; ") && report.contains(" s: ") && report.contains("decisions"),
+        "{report}"
+    );
+    let signal = format!("kill -INT {}", dialogue.child.id());
+    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    dialogue.assert_recovers("interrupted");
+}
+
+#[test]
+fn a_reader_that_has_gone_ends_the_run_without_a_panic() {
+    let mut child = realprop(&[]).spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(b"(check-sat) (check-sat)").unwrap();
+    // Another test's child may hold the pipe for a moment, and then the write succeeds.
+    assert!(matches!(child.wait().unwrap().code(), Some(0 | 1)));
+}

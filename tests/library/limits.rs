@@ -1,0 +1,142 @@
+//! Limits end a check with unknown, and leave the solver fit to answer.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use realprop::{Answer, Notation, Reason, Solver};
+
+use crate::oracle::{Atom, assert_model, is_satisfiable, solver_with};
+use crate::random::{Random, seeds};
+
+const ENGINES: [&str; 6] = ["auto", "nlsat", "cad", "vs", "eigen", "irisc"];
+
+fn random_stack(seed: u64) -> (Vec<Atom>, Vec<i32>) {
+    let random = &mut Random(seed);
+    ((0..5).map(|_| Atom::random(2 + seed as usize % 2, random)).collect(), (1..=5).collect())
+}
+
+/// Dense equations of degree 5 in six variables, for which nothing finishes. Their variables are 1 to 6.
+pub fn hopeless_constraints() -> Vec<String> {
+    let random = &mut Random(1);
+    let mut monomial = |_| {
+        let factors: String =
+            (0..random.between(1, 5)).map(|_| format!("*v{}", random.below(6))).collect();
+        format!("{}{factors} + ", random.between(-99, 99))
+    };
+    (0..6).map(|_| (0..40).map(&mut monomial).collect::<String>() + "1 = 0").collect()
+}
+
+fn hopeless() -> Solver {
+    let mut solver = Solver::new();
+    for (constraint, var) in hopeless_constraints().iter().zip(1..) {
+        solver.define_parsed(var, constraint).unwrap();
+        solver.push(var).unwrap();
+    }
+    solver
+}
+
+fn assert_still_answers(solver: &mut Solver) {
+    solver.pop(solver.depth()).unwrap();
+    for (var, constraint) in [(101, "v0^2 + v1^2 < 1"), (102, "v0*v1 > 1")] {
+        solver.define_parsed(var, constraint).unwrap();
+        solver.push(var).unwrap();
+    }
+    assert_eq!(solver.check(), Answer::Unsat);
+    solver.pop(1).unwrap();
+    assert_eq!(solver.check(), Answer::Sat);
+}
+
+/// Stops a new solver at each tick count in turn (past 300, in steps of 1%), and then lets it finish.
+#[test]
+fn stopping_at_any_tick_leaves_nothing_half_made() {
+    let mut stops = 0;
+    for seed in seeds(18) {
+        let (atoms, lits) = random_stack(seed);
+        let expected = if is_satisfiable(&atoms, &lits) { Answer::Sat } else { Answer::Unsat };
+        let engine = ENGINES[seed as usize / 3 % ENGINES.len()];
+        for limit in std::iter::successors(Some(1), |limit| Some(limit + 1 + limit / 300 * 3)) {
+            let mut solver = solver_with(&atoms, &lits);
+            solver.set_option("engine", engine).unwrap();
+            solver.set_option("tick-limit", &limit.to_string()).unwrap();
+            let first = solver.check();
+            solver.set_option("tick-limit", "0").unwrap();
+            match solver.check() {
+                Answer::Unknown(Reason::Incomplete(_)) if engine != "auto" => break,
+                answer => assert_eq!(answer, expected, "seed {seed}, {engine}, limit {limit}"),
+            }
+            if expected == Answer::Sat && limit % 8 == 0 {
+                assert_model(&mut solver, &atoms, &lits);
+            }
+            if first != Answer::Unknown(Reason::Ticks) {
+                assert_eq!(first, expected, "seed {seed}, {engine}, limit {limit}");
+                break;
+            }
+            stops += 1;
+        }
+    }
+    assert!(stops > 0);
+}
+
+#[test]
+fn each_limit_gives_unknown_with_its_reason() {
+    let limits = [
+        ("timeout-ms", "30", Reason::Timeout),
+        ("tick-limit", "1000000", Reason::Ticks),
+        ("memory-mb", "1", Reason::Memory),
+    ];
+    for (option, value, reason) in limits {
+        for engine in ["auto", "nlsat", "cad"] {
+            let mut solver = hopeless();
+            solver.set_option("engine", engine).unwrap();
+            // So that a limit that is missed fails the test, and does not hang it.
+            solver.set_option("tick-limit", "2000000000").unwrap();
+            solver.set_option(option, value).unwrap();
+            assert_eq!(solver.check(), Answer::Unknown(reason), "{engine}");
+            solver.set_option(option, "0").unwrap();
+            assert_still_answers(&mut solver);
+        }
+    }
+}
+
+#[test]
+fn another_thread_can_interrupt() {
+    let mut solver = hopeless();
+    let interrupter = solver.interrupter();
+    let (started, has_started) = std::sync::mpsc::channel();
+    solver.set_terminate(Some(Box::new(move || started.send(()).is_ok_and(|()| false))));
+    let other = thread::spawn(move || has_started.iter().nth(20).map(|()| interrupter.interrupt()));
+    assert_eq!(solver.check(), Answer::Unknown(Reason::Interrupted));
+    other.join().unwrap().unwrap();
+    assert_still_answers(&mut solver);
+}
+
+#[test]
+fn the_terminate_callback_ends_a_check() {
+    let (mut solver, polls) = (hopeless(), Arc::new(AtomicUsize::new(0)));
+    let counted = Arc::clone(&polls);
+    solver.set_terminate(Some(Box::new(move || counted.fetch_add(1, Ordering::Relaxed) == 50)));
+    assert_eq!(solver.check(), Answer::Unknown(Reason::Interrupted));
+    assert_eq!(polls.load(Ordering::Relaxed), 51);
+    assert_still_answers(&mut solver);
+}
+
+/// Everything that a run shows, down to its ticks.
+fn transcript() -> Vec<String> {
+    let run = |seed| {
+        let (atoms, lits) = random_stack(seed);
+        let mut solver = solver_with(&atoms, &lits);
+        let answer = solver.check();
+        let x = solver.value_of("x").and_then(|x| x.to_smtlib(Notation::RootObject, &mut solver));
+        format!("{answer:?} {x:?} {:?} {:?}", solver.conflict(), solver.statistics())
+    };
+    (0..40).map(run).collect()
+}
+
+#[test]
+fn eight_threads_repeat_one_exactly() {
+    let alone = transcript();
+    for thread in [(); 8].map(|()| thread::spawn(transcript)) {
+        assert_eq!(thread.join().unwrap(), alone);
+    }
+}
