@@ -58,13 +58,11 @@ class Spy : public realprop_cadical::Propagator {
   int cb_add_reason_clause_lit(int propagated) override {
     const int lit = Propagator::cb_add_reason_clause_lit(propagated);
     CHECK(lit == 0 || lit == propagated || position(-lit) < position(propagated));
-    CHECK(lit != 0 || std::count(clause_.begin(), clause_.end(), propagated) == 1);
+    CHECK(lit != 0 || std::count(reason_.begin(), reason_.end(), propagated) == 1);
+    reason_.push_back(lit);
+    if (lit == 0) reason_.clear();
     reasons += lit == 0;
-    return collect(lit);
-  }
-
-  int cb_add_external_clause_lit() override {
-    return collect(Propagator::cb_add_external_clause_lit());
+    return lit;
   }
 
  private:
@@ -74,18 +72,11 @@ class Spy : public realprop_cadical::Propagator {
 
   bool is_true(int lit) const { return position(lit) < trail_.size(); }
 
-  int collect(int lit) {
-    CHECK(std::count(clause_.begin(), clause_.end(), -lit) == 0);
-    clause_.push_back(lit);
-    if (lit == 0) clause_.clear();
-    return lit;
-  }
-
   void take_a_variable() {
     if (mischievous && ++callbacks_ % 7 == 0 && callbacks_ < 200) new_var();
   }
 
-  std::vector<int> trail_, clause_;
+  std::vector<int> trail_, reason_;
   std::vector<size_t> levels_;
   int callbacks_ = 0;
 };

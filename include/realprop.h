@@ -413,10 +413,6 @@ int32_t realprop_cb_has_external_clause(struct realprop *handle,
 // Errors: STATE.
 int32_t realprop_cb_add_external_clause_lit(struct realprop *handle, int32_t *lit);
 
-// Optional, for a host that is about to decide `var` by itself: gives the literal of `var` that the
-// latest linear solution makes true, or 0.
-int32_t realprop_phase(struct realprop *handle, int32_t var, int32_t *lit);
-
 // Optional: ask after `realprop_cb_decide` gave 0. Returns 1, once, if the host should backtrack to
 // level 0, and otherwise 0.
 int32_t realprop_take_restart_request(struct realprop *handle);

@@ -45,13 +45,6 @@ impl Solver {
         self.propagator.decide()
     }
 
-    /// For a host that is about to decide `var` by itself: the literal of `var` that the latest
-    /// linear solution makes true.
-    pub fn phase(&self, var: i32) -> Option<i32> {
-        let var = Some(var).filter(|&var| var > 0)?;
-        self.propagator.phase(var).map(|value| if value { var } else { -var })
-    }
-
     /// Ask after [`Solver::decide`] gave nothing: true, once, if the host should backtrack to
     /// level 0. A host may ignore it.
     pub fn take_restart_request(&mut self) -> bool {

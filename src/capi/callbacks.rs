@@ -161,16 +161,6 @@ pub unsafe extern "C" fn realprop_cb_add_external_clause_lit(
     })
 }
 
-/// Optional, for a host that is about to decide `var` by itself: gives the literal of `var` that the
-/// latest linear solution makes true, or 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn realprop_phase(handle: *mut Handle, var: i32, lit: *mut i32) -> i32 {
-    let (handle, lit) = unsafe { (handle.as_ref(), Out::new(lit)) };
-    call(handle, "phase", &[&var], |session| {
-        give_lit(lit, &mut session.solver, |solver| Ok(solver.phase(var)))
-    })
-}
-
 /// Optional: ask after `realprop_cb_decide` gave 0. Returns 1, once, if the host should backtrack to
 /// level 0, and otherwise 0.
 #[unsafe(no_mangle)]

@@ -84,7 +84,10 @@ impl Stack {
     }
 
     pub fn push(&mut self, lit: i32) -> Result<(), Error> {
-        self.constraints.push(self.constraint(lit).ok_or(Error::UnknownLiteral(lit))?);
+        let constraint = self.constraint(lit).ok_or(Error::UnknownLiteral(lit))?;
+        // A false constant is a conflict by itself, and shrinking does not look at constants.
+        self.standing_conflict.take_if(|_| constraint.constant() == Some(false));
+        self.constraints.push(constraint);
         self.pushed.push(lit);
         self.status = None;
         Ok(())

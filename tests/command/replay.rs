@@ -36,6 +36,20 @@ fn a_replay_shows_results_and_stops_where_it_differs() {
 }
 
 #[test]
+fn calls_inside_a_callback_are_replayed_inside_it() {
+    let visit = "model_smtlib \"x\" = 0\nsign_conditions_next";
+    let trace = format!(
+        "realprop-trace 1\nterm_var \"x\" = 1\nsign_conditions [1] 1 = 0\nsign_conditions_next 0 = 0\n{visit} 0 = 0\n{visit} 1 = 0\ndepth = 0\n"
+    );
+    let run = run(&["--replay"], trace);
+    assert!(
+        run.out.ends_with("= 0 ; 0.0\nsign_conditions [1] 1 = 0\ndepth = 0\n") && run.status == 0,
+        "{}",
+        run.out
+    );
+}
+
+#[test]
 fn what_is_no_trace_is_refused() {
     for (trace, message) in [
         ("realprop-trace 2\n", "begins with"),

@@ -3,7 +3,8 @@
 //! Runs repeat exactly, so a replay differs from its trace only where the library has changed, or
 //! where a time limit, an interrupt or the terminate callback ended a call.
 
-use std::ffi::{CString, c_char};
+use std::cell::RefCell;
+use std::ffi::{CString, c_char, c_int, c_void};
 use std::io::{self, BufRead, Write};
 use std::ptr::{null, null_mut};
 use std::str::{FromStr, Split};
@@ -18,26 +19,28 @@ const HEADER: &str = "realprop-trace 1";
 /// A trace shows no places for results, only the refusal of a missing one, which changed nothing.
 const NO_PLACE: &str = "a pointer for a result is NULL";
 
+/// What a trace calls the search for one more sign condition. Its input is the last visit's result.
+const NEXT_CONDITION: &str = "sign_conditions_next";
+
 /// Stops at the first call whose result differs from the recorded one.
-pub fn replay(input: impl BufRead) -> Outcome<()> {
+pub fn replay(input: impl BufRead + 'static) -> Outcome<()> {
     let mut lines = input.lines();
     if lines.next().and_then(Result::ok).as_deref() != Some(HEADER) {
         return Err(format!("this is no trace that we can read; one begins with '{HEADER}'").into());
     }
-    let mut player = Player { theory: Theory::new()?, values: Vec::new() };
-    for (line, number) in lines.zip(2..) {
-        let place = Place { line: number, column: 1 };
-        line.map_err(Failure::from)
-            .and_then(|line| player.play(&line))
-            .map_err(|f| f.near(place))?;
-    }
-    Ok(())
+    let (theory, lines) = (Theory::new()?, RefCell::new(Box::new(lines.zip(2u32..)) as _));
+    let (values, failure) = Default::default();
+    Player { theory, lines, values, failure }.play_on().map(drop)
 }
 
+/// A callback plays the calls that the host made inside it, hence the cells.
 struct Player {
     theory: Theory,
+    lines: RefCell<Box<dyn Iterator<Item = (io::Result<String>, u32)>>>,
     /// In the order in which they were made.
-    values: Vec<*mut OwnedValue>,
+    values: RefCell<Vec<*mut OwnedValue>>,
+    /// What went wrong inside a callback.
+    failure: RefCell<Option<Failure>>,
 }
 
 /// The inputs of one call. It keeps what their pointers point to.
@@ -127,20 +130,61 @@ impl Results {
 
 impl Drop for Player {
     fn drop(&mut self) {
-        self.values.iter().for_each(|&value| unsafe { realprop_value_free(value) });
+        self.values.get_mut().iter().for_each(|&value| unsafe { realprop_value_free(value) });
     }
 }
 
 impl Player {
-    fn play(&mut self, line: &str) -> Outcome<()> {
+    /// Plays to the end of the trace or of a visit, and tells whether the host stopped there.
+    fn play_on(&self) -> Outcome<bool> {
+        loop {
+            let Some((line, number)) = self.lines.borrow_mut().next() else { return Ok(true) };
+            let place = Place { line: number, column: 1 };
+            let line = line.map_err(|error| place.fail(error.to_string()))?;
+            if let Some(rest) = line.strip_prefix(NEXT_CONDITION) {
+                return Ok(rest.starts_with(" 1"));
+            }
+            self.play(&line).map_err(|failure| failure.near(place))?;
+        }
+    }
+
+    /// `player` points to a live `Player`.
+    unsafe extern "C" fn visit(player: *mut c_void, _: *const i32, _: usize) -> c_int {
+        let player = unsafe { &*player.cast::<Player>() };
+        player
+            .play_on()
+            .map_err(|failure| player.failure.replace(Some(failure)))
+            .unwrap_or(true)
+            .into()
+    }
+
+    /// The trace has a line for the start, and then one for each search.
+    fn sign_conditions(&self, inputs: &mut Inputs, was_refused: bool) -> Outcome<i32> {
+        let ((terms, len), has_visit) = (inputs.array()?, inputs.number::<u8>()? == 1);
+        if !was_refused {
+            self.play_on()?;
+        }
+        let (data, visit) =
+            (std::ptr::from_ref(self).cast_mut().cast(), has_visit.then_some(Player::visit as _));
+        let code = unsafe { realprop_sign_conditions(self.theory.handle, terms, len, data, visit) };
+        self.failure.take().map_or(Ok(code.min(REALPROP_OK)), Err)
+    }
+
+    fn play(&self, line: &str) -> Outcome<()> {
         // A call that never came back has no result.
         let (call, recorded) = line.split_once(" = ").unwrap_or((line, ""));
-        if recorded.ends_with(NO_PLACE) {
+        // A trace from somebody else must not write to our files.
+        if recorded.ends_with(NO_PLACE) || call.starts_with("set_option \"lemma-file\"") {
             return Ok(());
         }
         let (mut inputs, mut results) =
             (Inputs { words: call.split(' '), kept: Vec::new() }, Results::default());
-        let code = self.call(&mut inputs, &mut results)?;
+        let code = match inputs.word()? {
+            "sign_conditions" => {
+                self.sign_conditions(&mut inputs, recorded.starts_with('-'))?.into()
+            }
+            name => self.call(name, &mut inputs, &mut results)?,
+        };
         let shown = self
             .theory
             .check(code)
@@ -154,7 +198,7 @@ impl Player {
         }
     }
 
-    fn call(&mut self, inputs: &mut Inputs, results: &mut Results) -> Outcome<i64> {
+    fn call(&self, name: &str, inputs: &mut Inputs, results: &mut Results) -> Outcome<i64> {
         let Results {
             texts: [text, second, third, fourth],
             lits,
@@ -163,10 +207,10 @@ impl Player {
             count,
             double,
         } = results;
-        let (h, name, mut made) = (self.theory.handle, inputs.word()?, null_mut());
+        let (h, mut made) = (self.theory.handle, null_mut());
         let value = |inputs: &mut Inputs| -> Outcome<*const OwnedValue> {
             let Some(index) = inputs.number::<usize>()?.checked_sub(1) else { return Ok(null()) };
-            Ok(*self.values.get(index).ok_or("this value was made by another handle")?)
+            Ok(*self.values.borrow().get(index).ok_or("this value was made by another handle")?)
         };
         let with_lits = |inputs: &mut Inputs, call: unsafe extern "C" fn(_, _, _) -> i32| {
             inputs.array().map(|(lits, len)| unsafe { call(h, lits, len) })
@@ -220,7 +264,6 @@ impl Player {
                 }
                 "cb_has_external_clause" => realprop_cb_has_external_clause(h, lit),
                 "cb_add_external_clause_lit" => realprop_cb_add_external_clause_lit(h, lit),
-                "phase" => realprop_phase(h, inputs.number()?, lit),
                 "take_restart_request" => realprop_take_restart_request(h),
                 "fresh_vars_wanted" => realprop_fresh_vars_wanted(h),
                 "supply_fresh_var" => realprop_supply_fresh_var(h, inputs.number()?),
@@ -228,7 +271,7 @@ impl Player {
                 _ => return self.call_wide(name, inputs),
             }
         };
-        self.values.extend((!made.is_null()).then_some(made));
+        self.values.borrow_mut().extend((!made.is_null()).then_some(made));
         Ok(code.into())
     }
 

@@ -36,7 +36,7 @@ impl Script {
     /// one that describes the host, belong to the command line.
     fn library_option(&self, name: &str) -> Outcome<Option<String>> {
         let mut options = self.problem.sat().theory.options()?.into_iter();
-        let found = options.find(|[known, values, ..]| known == name && !values.contains("path"));
+        let found = options.find(|[known, values, ..]| known == name && values != "a path");
         let found = found.filter(|_| name != "fresh-vars");
         Ok(found.map(|[_, _, default, _]| {
             self.problem.settings.option(name).map_or(default, String::from)

@@ -1,0 +1,123 @@
+"""The ctypes module, two hosts from PyPI, and pySMT. REALPROP names the command."""
+
+import doctest
+import os
+import random
+import subprocess
+from collections.abc import Callable
+from fractions import Fraction
+from math import prod
+
+import pytest
+from pysmt import shortcuts as smt
+from pysmt.logics import QF_NRA
+from pysmt.typing import REAL
+
+import pysat_host
+import realprop
+import z3_host
+
+COMMAND = os.environ["REALPROP"]
+HOSTS = pytest.mark.parametrize("solve", [pysat_host.solve, z3_host.solve], ids=["pysat", "z3"])
+
+Solve = Callable[[realprop.Solver, dict[int, str], list[list[int]]], bool | None]
+Monomials = list[tuple[int, list[str]]]
+
+
+def test_the_example_in_the_module() -> None:
+    results = doctest.testmod(realprop)
+    assert results.attempted > 0 and results.failed == 0
+
+
+def test_fractions_of_any_size_come_back_exactly() -> None:
+    solver, number = realprop.Solver(), Fraction(-(7**200), 2**64)
+    x = solver.var("größe")
+    solver.define(1, (1 - x) / 3 - number, "=")
+    solver.push(1)
+    assert solver.check() and solver.value(x) == 1 - 3 * number
+    solver.push(-1)
+    assert solver.check() is False and sorted(solver.conflict()) == [-1, 1]
+
+
+def test_errors_are_exceptions() -> None:
+    solver = realprop.Solver()
+    with pytest.raises(realprop.Error, match="column 4") as refusal:
+        solver.define(1, "x <")
+    assert refusal.value.code == -7
+    with pytest.raises(realprop.Error, match="degree"):
+        solver.var("x") ** 1_000_000
+    with pytest.raises(OverflowError):
+        solver.push(2**32 + 1)
+    with pytest.raises(TypeError, match="Fraction"):
+        solver.var("x") + 0.1  # type: ignore[operator]
+    with pytest.raises(ValueError, match="another solver"):
+        solver.var("x") + realprop.Solver().var("x")
+
+
+def random_formula(seed: int) -> tuple[dict[int, tuple[Monomials, str]], list[list[int]]]:
+    """Variables 1 to 8 are atoms, and 9 and 10 plain Booleans."""
+    rng = random.Random(seed)
+
+    def monomials() -> Monomials:
+        return [
+            (rng.choice([-3, -2, -1, 1, 2, 3]), rng.choices("xy", k=degree)) for degree in (0, 1, rng.randint(1, 2))
+        ]
+
+    atoms = {var: (monomials(), rng.choice("<<>>=")) for var in range(1, 9)}
+    widths = rng.choices([2, 3], k=16)
+    return atoms, [[var * rng.choice([1, -1]) for var in rng.sample(range(1, 11), width)] for width in widths]
+
+
+def cadical_answer(atoms: dict[int, tuple[Monomials, str]], clauses: list[list[int]]) -> bool:
+    lines = [f"(declare-const {name} Real)" for name in "xy"] + [f"(declare-const b{var} Bool)" for var in (9, 10)]
+    for var, (monomials, relation) in atoms.items():
+        terms = " ".join(f"(* {number} {' '.join(names)})" for number, names in monomials)
+        lines.append(f"(define-const b{var} Bool ({relation} (+ {terms}) 0))")
+    for clause in clauses:
+        lines.append(f"(assert (or {' '.join(f'b{lit}' if lit > 0 else f'(not b{-lit})' for lit in clause)}))")
+    script = "\n".join([*lines, "(check-sat)"])
+    run = subprocess.run([COMMAND, "--check-model"], input=script, text=True, capture_output=True, check=True)
+    return {"sat\n": True, "unsat\n": False}[run.stdout]
+
+
+@HOSTS
+def test_hosts_agree_with_cadical(solve: Solve) -> None:
+    answers = []
+    for seed in range(150):
+        atoms, clauses = random_formula(seed)
+        texts = {
+            var: " + ".join("*".join([str(number), *names]) for number, names in monomials) + f" {relation} 0"
+            for var, (monomials, relation) in atoms.items()
+        }
+        theory = realprop.Solver()
+        answers.append(solve(theory, texts, clauses))
+        assert answers[-1] == cadical_answer(atoms, clauses), seed
+        if answers[-1]:
+            true = {9, -9, 10, -10}
+            for var, (monomials, relation) in atoms.items():
+                terms = [prod(map(theory.var, names), start=theory.term(number)) for number, names in monomials]
+                value = float(theory.value(sum(terms)))
+                true.add(var if {"<": value < 0, "=": value == 0, ">": value > 0}[relation] else -var)
+            assert all(true.intersection(clause) for clause in clauses), seed
+    assert answers.count(True) > 20 and answers.count(False) > 20
+
+
+@HOSTS
+def test_giving_up_is_not_sat(solve: Solve) -> None:
+    theory = realprop.Solver()
+    theory.set_option("tick-limit", 1)
+    assert solve(theory, {1: "x^2 + y^2 = 1", 2: "x*y > 0.51"}, [[1], [2]]) is None
+
+
+def test_pysmt_drives_the_command_over_pipes() -> None:
+    smt.get_env().factory.add_generic_solver("realprop", [COMMAND], [QF_NRA])
+    x, y, p = smt.Symbol("x", REAL), smt.Symbol("a b", REAL), smt.Symbol("p")
+    with smt.Solver(name="realprop", logic=QF_NRA) as solver:
+        solver.add_assertion(smt.And(smt.Equals(x * x, smt.Real((9, 4))), smt.Equals(x * y, smt.Real(1))))
+        solver.add_assertion(smt.And(p, smt.Implies(p, x < 0)))
+        solver.push()
+        solver.add_assertion(y > 0)
+        assert solver.solve() is False
+        solver.pop()
+        assert solver.solve() is True
+        assert [solver.get_py_value(term) for term in (x, y, p)] == [Fraction(-3, 2), Fraction(-2, 3), True]
