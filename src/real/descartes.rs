@@ -7,8 +7,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::row::Row;
 use crate::budget::{Budget, Limited};
-use crate::num::{Dyadic, DyadicInterval, Int, Sign, Signs};
+use crate::num::{Dyadic, DyadicInterval, Sign, Signs};
 
 #[derive(Default)]
 pub struct Isolation {
@@ -55,18 +56,16 @@ fn isolate_positive(
     let bound = Dyadic::new(stretch.into(), exponent - i64::from(stretch.ilog2()));
     let whole = DyadicInterval { low: Dyadic::ZERO, high: bound.clone() };
     let mut pending = vec![(whole, Bounds::new(coefficients, &bound, budget)?)];
-    while let Some((interval, mut left)) = pending.pop() {
-        match left.count_roots(budget)? {
+    while let Some((interval, bounds)) = pending.pop() {
+        match bounds.count_roots(budget)? {
             Count::Unsure => return Ok(false),
             Count::None => {}
             Count::One => found.intervals.push(interval),
             Count::Several => {
-                left.halve(budget)?;
-                budget.make_room(left.bytes() * pending.len())?;
+                let left = bounds.map(Row::halved, budget)?;
+                budget.make_room(8 * left.words() * pending.len())?;
                 let mut right = left.clone();
-                for row in &mut right.0 {
-                    (0..row.len()).try_for_each(|pass| shift_pass(row, pass, budget))?;
-                }
+                (0..coefficients.len()).try_for_each(|pass| right.shift_pass(pass, budget))?;
                 let middle = interval.midpoint();
                 if right.signs(0) == Signs::EQ {
                     found.hits.push(middle.clone());
@@ -102,7 +101,7 @@ enum Count {
 /// A polynomial on (0, 1) up to a positive factor: one row of exact coefficients, or a row of
 /// lower and a row of upper bounds.
 #[derive(Clone)]
-struct Bounds(SmallVec<[Vec<Int>; 2]>);
+struct Bounds(SmallVec<[Row; 2]>);
 
 impl Bounds {
     /// The polynomial at `scale * x`.
@@ -115,41 +114,42 @@ impl Bounds {
             power = &power * scale;
         }
         let unit = scaled.iter().flatten().filter_map(Dyadic::last_place).min().unwrap_or(0);
-        let row = |side: usize| scaled.iter().map(|ends| ends[side].units(unit)).collect();
+        let top = scaled.iter().flatten().map(Dyadic::magnitude).max().unwrap_or(0);
+        budget.make_room(scaled.len().saturating_mul((top - unit) as usize + scaled.len()))?;
+        let row = |side: usize| {
+            Row::new(&scaled.iter().map(|ends| ends[side].units(unit)).collect::<Vec<_>>())
+        };
         let exact = coefficients.iter().all(|coefficient| coefficient.low == coefficient.high);
         Ok(Bounds(if exact { smallvec![row(0)] } else { smallvec![row(0), row(1)] }))
     }
 
-    fn bytes(&self) -> usize {
-        self.0.iter().flatten().map(|coefficient| 48 + coefficient.bits() as usize / 8).sum()
+    fn words(&self) -> usize {
+        self.0.iter().map(Row::size_in_words).sum()
     }
 
     fn signs(&self, index: usize) -> Signs {
-        match self.0.iter().map(|row| row[index].sign()).collect() {
+        match self.0.iter().map(|row| row.sign(index)).collect() {
             Signs::NE => Signs::ANY,
             signs => signs,
         }
     }
 
-    /// Moves to the left half of the interval.
-    fn halve(&mut self, budget: &Budget) -> Limited<()> {
-        for row in &mut self.0 {
-            for (coefficient, shift) in row.iter_mut().rev().zip(0..) {
-                budget.tick(1)?;
-                *coefficient = &*coefficient << shift;
-            }
-        }
-        Ok(())
+    fn map(&self, change: impl Fn(&Row) -> Row, budget: &Budget) -> Limited<Bounds> {
+        budget.tick(5 + self.words() / 3)?;
+        Ok(Bounds(self.0.iter().map(change).collect()))
+    }
+
+    fn shift_pass(&mut self, pass: usize, budget: &Budget) -> Limited<()> {
+        budget.tick(1 + self.0.iter_mut().map(|row| row.shift_pass(pass)).sum::<usize>() / 10)
     }
 
     fn count_roots(&self, budget: &Budget) -> Limited<Count> {
-        let mut image =
-            Bounds(self.0.iter().map(|row| row.iter().rev().cloned().collect()).collect());
+        let mut image = self.map(Row::reversed, budget)?;
         let length = image.0[0].len();
         let exact = image.0.len() == 1;
         let (mut changes, mut previous, mut unknown) = (0, Sign::Zero, 0);
         for index in 0..length {
-            image.0.iter_mut().try_for_each(|row| shift_pass(row, index, budget))?;
+            image.shift_pass(index, budget)?;
             let sign = image.signs(index).single();
             let at_end = index == 0 || index == length - 1;
             match sign {
@@ -170,13 +170,4 @@ impl Bounds {
         }
         Ok(if changes == 0 { Count::None } else { Count::One })
     }
-}
-
-/// One pass of the Taylor shift by 1. After the passes up to `pass`, that coefficient is final.
-fn shift_pass(row: &mut [Int], pass: usize, budget: &Budget) -> Limited<()> {
-    for index in (pass + 1..row.len()).rev() {
-        let (lower, upper) = row.split_at_mut(index);
-        lower[index - 1] += &upper[0];
-    }
-    budget.tick(1 + (row.len() - pass) / 4)
 }

@@ -11,6 +11,7 @@ mod minimal;
 mod number;
 mod point;
 mod root;
+mod row;
 mod set;
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::turns::Share;
+use crate::engine::eigen::Eigen;
 use crate::engine::intervals::IntervalSearch;
 use crate::engine::linear::{Cover, LinearSearch};
 use crate::engine::local_search::{MoveSearch, NumericSearch};
@@ -13,6 +14,8 @@ use crate::engine::subtropical::SubtropicalSearch;
 use crate::engine::{Engine, Search};
 use crate::formula::simplify::{Growth, Rules};
 use crate::formula::{Formula, Lit, Model};
+
+use crate::num::Signs;
 use crate::options::{EngineChoice, Options};
 use crate::stats::Technique;
 
@@ -91,8 +94,8 @@ impl Lineup {
 
     pub fn entries(self, formula: &Formula, options: &Options) -> Vec<Entry> {
         let polys = || formula.atoms().map(|(_, atom)| &atom.poly);
-        let many_vars =
-            polys().flat_map(|poly| poly.vars()).collect::<FxHashSet<_>>().len() > FEW_VARS;
+        let vars = polys().flat_map(|poly| poly.vars()).collect::<FxHashSet<_>>().len();
+        let many_vars = vars > FEW_VARS;
         let is_linear = polys().all(|poly| poly.total_degree() == 1);
         let (auto, seed) = (options.engine == EngineChoice::Auto, options.seed);
         let first = self == Lineup::First;
@@ -123,6 +126,10 @@ impl Lineup {
             Lottery::new(formula, assumptions, seed)
         });
         let eliminated = (Technique::Simplify, Method::Nested(Lineup::Eliminated));
+        let is_conjunction = formula.units().count() == formula.clauses.len();
+        let equations = formula.units().filter(|unit| unit.signs == Signs::EQ).count();
+        let is_system = is_conjunction && !is_linear && equations >= vars;
+        let eigen = (Technique::Eigen, Method::Conjunction(|| Box::<Eigen>::default()));
         let splits = auto && first && options.case_split && !is_linear;
 
         enter(auto && first && options.linearization && is_linear, [24, 24], 0, linear(None));
@@ -137,6 +144,7 @@ impl Lineup {
         enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(cautious));
         enter(options.nlsat_orders, [2, 1], 2, nlsat(Strategy::fixed(Heuristic::Constrained)));
         enter(options.nlsat_orders, [4, 4], 2, lottery);
+        enter(auto && first && is_system && vars > 1, [16, 2], 1, eigen);
         enter(splits, [1, 3], 2, linear(Some(Cover::Bounded)));
         enter(splits, [1, 1], 4, linear(Some(Cover::Fewest)));
         entries

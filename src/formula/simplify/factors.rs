@@ -12,6 +12,7 @@ use crate::poly::{Poly, Store};
 /// Factoring is a side bet here, so it gets this many ticks for a polynomial and no more.
 const FACTOR_TICKS: u64 = 200_000;
 const MOST_TERMS: usize = 400;
+const MOST_UNIVARIATE_DEGREE: u32 = 6;
 
 /// What a literal is equivalent to, given the unit clauses behind `origin`.
 struct Split {
@@ -71,7 +72,9 @@ impl Simplifier {
         store: &mut Store,
         budget: &Budget,
     ) -> Limited<Option<Split>> {
-        if atom.poly.total_degree() < 2 || atom.poly.terms().len() > MOST_TERMS {
+        // Root isolation deals with one variable faster than factoring does.
+        let most = if atom.poly.vars().len() == 1 { MOST_UNIVARIATE_DEGREE } else { u32::MAX };
+        if !(2..=most).contains(&atom.poly.total_degree()) || atom.poly.terms().len() > MOST_TERMS {
             return Ok(None);
         }
         let Some(factors) = budget.slice(FACTOR_TICKS, || store.factors(&atom.poly, budget))?

@@ -1,0 +1,85 @@
+#!/usr/bin/env python3
+"""Writes families of growing size as SMT-LIB files under FOLDER, for compare.py.
+
+hong     a product of n numbers above 1 whose squares sum to less than 1; unsatisfiable
+kissing  n unit spheres around a central one, in 2 to 4 dimensions; satisfiable
+systems  as many equations as variables, alone and with a demand for a very large solution
+"""
+
+import argparse
+import random
+from collections.abc import Iterable, Iterator
+from itertools import combinations, combinations_with_replacement
+from pathlib import Path
+
+Problem = tuple[str, list[str], list[str]]
+
+
+def total(terms: Iterable[str]) -> str:
+    return f"(+ 0 {' '.join(terms)})"
+
+
+def times(factors: Iterable[str]) -> str:
+    return f"(* 1 {' '.join(factors)})"
+
+
+def squares(terms: Iterable[str]) -> str:
+    return total(times([term, term]) for term in terms)
+
+
+def names(count: int, stem: str = "x") -> list[str]:
+    return [f"{stem}_{index}" for index in range(count)]
+
+
+def hong() -> Iterator[Problem]:
+    for size in (4, 8, 12, 20, 100, 1000):
+        xs = names(size)
+        yield f"hong/{size:04}", xs, [f"(< {squares(xs)} 1)", f"(> {times(xs)} 1)"]
+
+
+def kissing() -> Iterator[Problem]:
+    for dimension, sizes in {2: (4, 5, 6), 3: (6, 9, 12), 4: (8, 16, 22, 24)}.items():
+        for size in sizes:
+            centres = [names(dimension, stem) for stem in names(size)]
+            gaps = (squares(f"(- {x} {y})" for x, y in zip(*pair, strict=True)) for pair in combinations(centres, 2))
+            assertions = [f"(= {squares(centre)} 1)" for centre in centres] + [f"(>= {gap} 1)" for gap in gaps]
+            yield f"kissing/{dimension}d-{size:02}", [x for centre in centres for x in centre], assertions
+
+
+def dense(xs: list[str], degree: int, draw: random.Random) -> str:
+    monomials = combinations_with_replacement(["1", *xs], degree)
+    return total(times([f"(- {draw.randint(0, 18)} 9)", *monomial]) for monomial in monomials)
+
+
+def cyclic(xs: list[str]) -> list[str]:
+    sums = [total(times((xs * 2)[at : at + length]) for at in range(len(xs))) for length in range(1, len(xs))]
+    return [*sums, f"(- {times(xs)} 1)"]
+
+
+def noonburg(xs: list[str]) -> list[str]:
+    return [f"(+ (* 10 {x} {squares(y for y in xs if y != x)}) (* (- 11) {x}) 10)" for x in xs]
+
+
+def systems() -> Iterator[Problem]:
+    draw = random.Random(1)
+    kinds = {f"dense-{size}-degree-{degree}": [dense(names(size), degree, draw) for _ in range(size)] for size, degree in ((3, 2), (4, 2), (3, 3))}
+    for name, polys in (kinds | {"cyclic-5": cyclic(names(5)), "noonburg-4": noonburg(names(4))}).items():
+        xs, equations = names(len(polys)), [f"(= {poly} 0)" for poly in polys]
+        yield f"systems/{name}", xs, equations
+        yield f"systems/{name}-far", xs, [*equations, f"(> {squares(xs)} 1000000)"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    for name, variables, assertions in (*hong(), *kissing(), *systems()):
+        lines = ["(set-logic QF_NRA)", *(f"(declare-fun {variable} () Real)" for variable in variables)]
+        lines += [*(f"(assert {assertion})" for assertion in assertions), "(check-sat)\n"]
+        path = folder / f"{name}.smt2"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("\n".join(lines))
+
+
+if __name__ == "__main__":
+    main()
