@@ -52,6 +52,8 @@ pub struct Propagator {
     /// Whether the host announces its solves, so that limits span them.
     announced: bool,
     gave_up: Option<Unknown>,
+    /// Whether the host has yet to hear that. `propagate` has no way to tell it.
+    untold: bool,
     /// Notified literals that have not been paid for yet.
     unbilled: usize,
 }
@@ -107,6 +109,7 @@ impl Propagator {
         resources.stats.decided_by = None;
         self.stack.set_status(None);
         self.gave_up = None;
+        self.untold = false;
     }
 
     /// Literals of variables that the propagator does not know are ignored.
@@ -151,10 +154,11 @@ impl Propagator {
                 self.mirror.host_lit(lit)
             ))
         })?;
-        if !self.announced {
+        if !self.announced && !self.untold {
             self.start_limits();
         }
         let verdict = self.within_limits(|this| this.check_full(&assignment));
+        self.untold = false;
         Ok(verdict.unwrap_or(ModelCheck::GiveUp))
     }
 
@@ -173,7 +177,7 @@ impl Propagator {
     }
 
     fn give_up(&mut self, reason: Unknown) {
-        self.gave_up = Some(reason);
+        self.untold |= self.gave_up.replace(reason).is_none();
         self.stack.set_status(Some(Status::Unknown(reason)));
     }
 
@@ -268,6 +272,7 @@ impl Propagator {
         if self.announced {
             self.within_limits(|this| this.stack.resources.budget.poll());
         }
+        self.untold = false;
         self.gave_up.is_some()
     }
 }

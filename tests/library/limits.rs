@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use realprop::{Answer, Notation, Reason, Solver};
+use realprop::{Answer, ModelCheck, Notation, Reason, Solver};
 
 use crate::oracle::{Atom, assert_model, is_satisfiable, solver_with};
 use crate::random::{Random, seeds};
@@ -109,6 +109,24 @@ fn another_thread_can_interrupt() {
     assert_eq!(solver.check(), Answer::Unknown(Reason::Interrupted));
     other.join().unwrap().unwrap();
     assert_still_answers(&mut solver);
+}
+
+#[test]
+fn an_interrupt_during_propagation_ends_exactly_one_model_check() {
+    let mut solver = Solver::new();
+    solver.define_parsed(1, "x^2 = 2").unwrap();
+    solver.notify_assignment(&[1]).unwrap();
+    solver.interrupter().interrupt();
+    assert_eq!(solver.propagate(), None);
+    assert_eq!(solver.check_model(&[1]).unwrap(), ModelCheck::GiveUp);
+    assert_eq!(solver.propagate(), None);
+    assert_eq!(solver.check_model(&[1]).unwrap(), ModelCheck::Accept);
+
+    // A host that has asked has been told.
+    solver.interrupter().interrupt();
+    assert_eq!(solver.propagate(), None);
+    assert!(solver.gave_up());
+    assert_eq!(solver.check_model(&[1]).unwrap(), ModelCheck::Accept);
 }
 
 #[test]
