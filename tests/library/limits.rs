@@ -100,6 +100,16 @@ fn each_limit_gives_unknown_with_its_reason() {
 }
 
 #[test]
+fn a_narrow_gap_between_strict_bounds_fits_a_small_limit() {
+    let mut solver = Solver::new();
+    solver.set_option("tick-limit", "1000000").unwrap();
+    solver.define_parsed(1, "x > 0").unwrap();
+    solver.define_parsed(2, "3^9000 * x < 1").unwrap();
+    solver.notify_assignment(&[1, 2]).unwrap();
+    assert_eq!(solver.check_model(&[1, 2]).unwrap(), ModelCheck::Accept);
+}
+
+#[test]
 fn another_thread_can_interrupt() {
     let mut solver = hopeless();
     let interrupter = solver.interrupter();

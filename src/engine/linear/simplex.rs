@@ -220,17 +220,17 @@ impl Simplex {
 
     /// A positive number small enough to stand for the infinitesimal. Needs a successful check.
     pub fn infinitesimal(&self) -> Rational {
-        let mut size = Rational::ONE;
+        let mut halvings = 0;
         for &(column, side, _) in &self.replaced {
             let (value, bound) =
                 (&self.variable(column).value, self.bound(column, side).expect("in force"));
             if value.small != bound.value.small && value.real != bound.value.real {
                 let gap = value.minus(&bound.value);
-                while gap.at(&size).sign() != gap.real.sign() {
-                    size = size.midpoint(&Rational::ZERO);
+                if gap.small.sign() != gap.real.sign() {
+                    halvings = halvings.max((gap.small / gap.real).abs().floor().bits());
                 }
             }
         }
-        size
+        Rational::from(&Int::ONE << halvings).recip()
     }
 }
