@@ -139,7 +139,7 @@ impl Lineup {
         enter(auto && first && options.subtropical && !is_linear, [2, 1], 0, subtropical);
         enter(auto && first && options.linearization && !is_linear, [1, 3], 1, linear(None));
         enter(auto && first && options.local_search && !is_linear, [1, 6], 1, moves);
-        enter(auto && first && options.numeric_search && !is_linear, [1, 2], 1, numeric);
+        enter(auto && options.numeric_search && !is_linear, [1, 2], 1, numeric);
         enter(first && options.solve_equations, [8, 3], 1, eliminated);
         enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(cautious));
         enter(options.nlsat_orders, [2, 1], 2, nlsat(Strategy::fixed(Heuristic::Constrained)));

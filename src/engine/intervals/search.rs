@@ -16,9 +16,10 @@ use crate::num::{Rational, Signs};
 
 const ROOT_SWEEPS: usize = 40;
 const NODE_SWEEPS: usize = 4;
-/// Formulas with more real variables, or more Boolean ones, are not split.
+/// Formulas with more real variables, Boolean variables, or terms and factors are not split.
 const MOST_AXES: usize = 8;
 const MOST_BOOLS: usize = 500;
+const LARGEST_SIZE: usize = 3000;
 /// With at most this many open clauses, literals are split before axes. With more, in turns.
 const FEW_CLAUSES: usize = 6;
 const SPLITS_PER_AXIS: usize = 24;
@@ -264,7 +265,8 @@ impl IntervalSearch {
     /// Replaces a node on which propagation has stalled by its children, or gives up on it.
     fn branch(&mut self, node: &Node) {
         let (axes, bools) = (node.ranges.len(), self.formula.bool_vars());
-        let is_small = axes <= MOST_AXES && bools <= MOST_BOOLS;
+        let size: usize = self.atoms.iter().flatten().map(|atom| atom.poly.size()).sum();
+        let is_small = axes <= MOST_AXES && bools <= MOST_BOOLS && size <= LARGEST_SIZE;
         if is_small && node.depth == 0 {
             self.differentiate();
         }

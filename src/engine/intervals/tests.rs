@@ -3,10 +3,11 @@ use std::sync::Arc;
 use super::range::{End, Range};
 use super::{IntervalSearch, refute};
 use crate::budget::Budget;
+use crate::engine::nlsat::{NlsatSearch, Strategy};
 use crate::engine::testing_searches::{formula, planted, run_in_slices};
 use crate::engine::{Outcome, Resources};
-use crate::formula::Constraint;
-use crate::formula::testing::{constraints, random_constraint};
+use crate::formula::testing::{constraints, random_constraint, random_formula};
+use crate::formula::{Constraint, Formula};
 use crate::num::{Random, Rational};
 use crate::poly::{Store, Var};
 use crate::real::Point;
@@ -130,4 +131,27 @@ fn a_formula_with_a_planted_model_is_never_refuted() {
         solved += usize::from(matches!(outcome, Some(Outcome::Sat(_))));
     }
     assert!(solved > 200, "{solved}");
+}
+
+#[test]
+fn nlsat_confirms_refutations_and_explanations() {
+    let (mut random, mut resources) = (Random::new(4), Resources::default());
+    let mut confirmed = [0, 0];
+    for round in 0..400 {
+        let formula = Arc::new(random_formula(&mut random, 2 + round % 2, 2, &mut resources.store));
+        let mut search = IntervalSearch::new(Arc::clone(&formula));
+        let outcome = run_in_slices(&mut search, &formula, 50_000, &mut resources);
+        let whole = matches!(outcome, Some(Outcome::Unsat(_))).then(|| Formula::clone(&formula));
+        let atoms: Vec<Constraint> = formula.atoms().map(|(_, atom)| atom.clone()).collect();
+        let core = refute(&atoms, &resources.budget).unwrap();
+        let core = core.map(|core| Formula::conjunction(core.iter().map(|&at| &atoms[at])));
+        for (count, refuted) in confirmed.iter_mut().zip([whole, core]) {
+            let Some(refuted) = refuted else { continue };
+            let mut judge = NlsatSearch::new(&refuted, &[], Strategy::DYNAMIC);
+            let verdict = run_in_slices(&mut judge, &refuted, 1_000_000, &mut resources);
+            assert!(!matches!(verdict, Some(Outcome::Sat(_))), "{refuted:?}");
+            *count += usize::from(verdict.is_some());
+        }
+    }
+    assert!(confirmed.iter().all(|&count| count > 40), "{confirmed:?}");
 }

@@ -76,7 +76,7 @@ pub fn model_near(
 /// keeps the exact tests of sign in small fields.
 fn fixed_value(value: f64, known: &mut FxHashMap<u64, Real>, budget: &Budget) -> Limited<Real> {
     let is_fraction = |value| Fraction::behind(value, LARGEST_DENOMINATOR).is_some();
-    if is_fraction(value) || !is_fraction(value * value) {
+    if is_fraction(value) || !is_fraction(value * value) || value * value == 0.0 {
         return Ok(rational_near(value, 0.0).into());
     } else if let Some(root) = known.get(&value.to_bits()) {
         return Ok(root.clone());

@@ -17,17 +17,17 @@ use crate::formula::{Formula, Model};
 use crate::num::Random;
 
 /// How many variables of a clause have their critical moves weighed, and how many blind ones.
-const CRITICAL_AXES: usize = 6;
+const CRITICAL_AXES: usize = 8;
 const BLIND_AXES: usize = 2;
-/// The chance of a blind move where no critical move gains.
-const NOISE: f64 = 0.15;
+/// The chance of a blind move where no critical move gains. Runs take these in turn.
+const NOISE: [f64; 3] = [0.25, 0.05, 0.35];
 /// A variable does not turn back for a random number of steps in this range.
-const TABU: (i64, i64) = (2, 5);
+const TABU: (i64, i64) = (1, 3);
 /// A run ends when the number of false clauses has not reached a new low for this many steps for each
 /// clause, or this many in all.
 const PATIENCE: (u64, u64) = (20, 1500);
 /// Most runs start anew only around the clauses that were hard. One in this many does everywhere.
-const FULL_RESTART: usize = 24;
+const FULL_RESTART: usize = 8;
 /// One run in this many allows fine fractions and large numbers.
 const FINE_RUN: usize = 4;
 /// The search gives up after this many runs for each variable.
@@ -60,7 +60,7 @@ struct Walk {
 struct Move {
     axis: usize,
     value: f64,
-    /// The weight gained, less a penalty below 1 that breaks ties.
+    /// The weight gained, less small penalties.
     score: f64,
 }
 
@@ -95,13 +95,12 @@ impl Walk {
         if values.is_empty() {
             return false;
         }
-        // Among equal gains: a variable that has rested long, and a small whole number.
+        // Prefer a variable that has rested long, and a small whole number.
         let rested = self.steps.saturating_sub(tabu[0].max(tabu[1])) as f64;
         let unrest = 0.5 / (1.0 + rested.sqrt());
         for (&value, gain) in values.iter().zip(self.board.gains(axis, &values)) {
             let growth = value.abs() - now.abs() + if value.fract() == 0.0 { 0.0 } else { 2.0 };
-            let penalty =
-                unrest + 0.01 * growth.clamp(-1.0, 40.0) + jitter * self.random.fraction();
+            let penalty = unrest + 0.1 * growth.clamp(-1.0, 40.0) + jitter * self.random.fraction();
             if best.is_none_or(|best| gain - penalty > best.score) {
                 *best = Some(Move { axis, value, score: gain - penalty });
             }
@@ -164,7 +163,7 @@ impl Walk {
         let mut chosen = self.critical_move(clause);
         if chosen.is_none_or(|chosen| chosen.score < 0.05) {
             self.board.weights[clause] += 1.0;
-            if chosen.is_none() || self.random.fraction() < NOISE {
+            if chosen.is_none() || self.random.fraction() < NOISE[self.runs % NOISE.len()] {
                 chosen = self.blind_move(clause);
             }
         }
@@ -193,7 +192,7 @@ impl Walk {
                 axes.for_each(|&axis| is_drawn[axis] = true);
             }
         }
-        let (mut point, density) = (point.clone(), 0.3 * self.random.fraction());
+        let (mut point, density) = (point.clone(), 0.6 * self.random.fraction());
         for axis in (0..is_drawn.len()).filter(|&axis| is_drawn[axis]) {
             let is_negative = landscape.axes[axis].low < 0.0 && self.random.below(2) == 0;
             let unit = if is_negative { -1.0 } else { 1.0 };

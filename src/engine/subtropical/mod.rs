@@ -23,8 +23,10 @@ use crate::poly::Var;
 /// Directions are dense vectors, and the choice of terms is greedy.
 const MOST_VARS: usize = 64;
 const ATTEMPTS: usize = 24;
-/// No coordinate is larger than two to this power, or smaller than its reciprocal.
-const LARGEST_EXPONENT: f64 = 2000.0;
+/// Limits the memory for the vectors of exponents.
+const MOST_EXPONENTS: usize = 1 << 22;
+/// No monomial gets larger than two to this power, or smaller than its reciprocal.
+const LARGEST_EXPONENT: f64 = 20_000.0;
 
 pub struct SubtropicalSearch {
     formula: Arc<Formula>,
@@ -42,6 +44,7 @@ struct Plan {
     allowed: Vec<Signs>,
     /// The one unit clause that is an equation.
     equation: Option<Constraint>,
+    degree: u32,
     attempts: usize,
 }
 
@@ -59,7 +62,7 @@ struct Attempt {
 }
 
 impl Plan {
-    /// Gives `None` for a formula with too many variables or equations.
+    /// Gives `None` for a formula with too many variables, terms or equations.
     fn new(formula: &Formula) -> Option<Plan> {
         let mut vars = Vec::new();
         for var in formula.atoms().flat_map(|(_, atom)| atom.poly.vars()) {
@@ -70,6 +73,11 @@ impl Plan {
                 return None;
             }
         }
+        let polys = || formula.atoms().map(|(_, atom)| &atom.poly);
+        if polys().map(|poly| poly.terms().len() * vars.len()).sum::<usize>() > MOST_EXPONENTS {
+            return None;
+        }
+        let degree = polys().map(|poly| poly.total_degree()).max().unwrap_or(1);
         let (mut allowed, mut equation, mut signs_given) = (vec![Signs::NE; vars.len()], None, 0);
         for unit in formula.units() {
             if unit.signs == Signs::EQ {
@@ -89,7 +97,13 @@ impl Plan {
         // With one orthant and one clause that matters, a greedy pass misses nothing.
         let is_forced = allowed.iter().all(|signs| signs.single().is_some())
             && formula.clauses.len() <= signs_given + 1;
-        Some(Plan { vars, allowed, equation, attempts: if is_forced { 1 } else { ATTEMPTS } })
+        Some(Plan {
+            vars,
+            allowed,
+            equation,
+            degree,
+            attempts: if is_forced { 1 } else { ATTEMPTS },
+        })
     }
 }
 
@@ -169,7 +183,7 @@ impl Attempt {
         let mut model = Model { bools, ..Model::default() };
         formula.complete(&mut model);
         let mut distance = 1.0;
-        while distance * longest <= LARGEST_EXPONENT {
+        while distance * longest * f64::from(plan.degree) <= LARGEST_EXPONENT {
             for ((&var, &sign), n) in plan.vars.iter().zip(&self.orthant).zip(direction) {
                 let exponent = (distance * n).round() as i64;
                 model.point.set(var, Dyadic::new((sign as i64).into(), exponent).to_rational());
@@ -224,7 +238,7 @@ fn root_between(
             continue;
         }
         for root in model.point.fiber(&equation.poly, var, budget)?.roots {
-            // Settling a root is dear, and most that are off the segment fail anyway.
+            // Off the segment the other clauses are unlikely to hold.
             let side = |end: &Model| root.compare(&end.point[var], budget);
             if side(positive)? != side(negative)? {
                 model.point.set(var, root.settled(budget)?);
