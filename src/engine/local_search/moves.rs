@@ -60,7 +60,7 @@ struct Walk {
 struct Move {
     axis: usize,
     value: f64,
-    /// The weight gained, less small penalties.
+    /// The weight gained, less a penalty below 1 that breaks ties.
     score: f64,
 }
 
@@ -100,7 +100,7 @@ impl Walk {
         let unrest = 0.5 / (1.0 + rested.sqrt());
         for (&value, gain) in values.iter().zip(self.board.gains(axis, &values)) {
             let growth = value.abs() - now.abs() + if value.fract() == 0.0 { 0.0 } else { 2.0 };
-            let penalty = unrest + 0.1 * growth.clamp(-1.0, 40.0) + jitter * self.random.fraction();
+            let penalty = unrest + 0.1 * growth.clamp(-1.0, 4.0) + jitter * self.random.fraction();
             if best.is_none_or(|best| gain - penalty > best.score) {
                 *best = Some(Move { axis, value, score: gain - penalty });
             }
