@@ -40,7 +40,8 @@ fn compile_glue(out: &Path) {
     println!("cargo::rustc-env=REALPROP_CADICAL_INCLUDE={}", sources.display());
     println!("cargo::rustc-env=REALPROP_CADICAL_LIB={}", archives.display());
 
-    cc::Build::new()
+    let mut build = cc::Build::new();
+    build
         .cpp(true)
         .std("c++11")
         .includes([out, Path::new("include"), &sources])
@@ -48,6 +49,23 @@ fn compile_glue(out: &Path) {
         .cargo_metadata(false)
         .compile("realprop_glue");
     println!("cargo::rustc-link-search=native={}", out.display());
+    prefer_static_cpp_library(&build, out);
+}
+
+/// Loading libstdc++ takes longer than solving a small problem. A folder that holds only its archive
+/// makes the linker take that, for the command alone.
+#[cfg(feature = "cli")]
+fn prefer_static_cpp_library(build: &cc::Build, out: &Path) {
+    if !env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu")) {
+        return;
+    }
+    let answer = build.get_compiler().to_command().arg("-print-file-name=libstdc++.a").output();
+    let archive = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
+    let folder = out.join("static");
+    let copy = |archive| std::fs::copy(archive, folder.join("libstdc++.a"));
+    if std::fs::create_dir_all(&folder).and(archive).and_then(copy).is_ok() {
+        println!("cargo::rustc-link-arg-bins=-L{}", folder.display());
+    }
 }
 
 /// The bridge holds a relative link to the crate, which dangles once the build folder has moved to

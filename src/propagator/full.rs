@@ -27,6 +27,11 @@ impl Propagator {
         if self.outbox.clauses().any(is_unmet) {
             return Ok(ModelCheck::Reject);
         }
+        // Only such a clause ties down a constant or a repeated atom, and some hosts forget clauses.
+        if let Some(lost) = self.mirror.formula.clauses.iter().find(|clause| is_unmet(clause)) {
+            self.outbox.send(lost.clone(), false);
+            return Ok(ModelCheck::Reject);
+        }
         while self.whole.is_due(&self.mirror, &self.stack.resources) {
             self.take_whole_turn()?;
         }

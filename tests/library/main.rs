@@ -2,6 +2,7 @@
 
 mod abi;
 mod c_programs;
+mod callbacks;
 mod limits;
 mod oracle;
 #[path = "../support/random.rs"]
