@@ -228,7 +228,7 @@ impl IntervalSearch {
         let shortest = open.clone().min_by_key(|literals| literals.clone().count());
         let lit = shortest.and_then(|mut literals| literals.next());
         let on_literal = || lit.map(|lit| [!lit, lit].map(|lit| node.child(|n| n.assign(lit))));
-        if lit.is_some() && (node.depth % 2 == 0 || open.count() <= FEW_CLAUSES) {
+        if lit.is_some() && (node.depth.is_multiple_of(2) || open.count() <= FEW_CLAUSES) {
             return on_literal();
         }
         let Some((axis, [lower, upper])) = self.most_telling_axis(node) else {
