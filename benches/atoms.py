@@ -8,8 +8,14 @@ import z3
 from peers import ROOT
 
 LIBRARY = ROOT / f"target/release/librealprop.{'dylib' if sys.platform == 'darwin' else 'so'}"
-RELATIONS = {z3.Z3_OP_LT: "<", z3.Z3_OP_LE: "<=", z3.Z3_OP_EQ: "=", z3.Z3_OP_DISTINCT: "!=",
-             z3.Z3_OP_GE: ">=", z3.Z3_OP_GT: ">"}
+RELATIONS = {
+    z3.Z3_OP_LT: "<",
+    z3.Z3_OP_LE: "<=",
+    z3.Z3_OP_EQ: "=",
+    z3.Z3_OP_DISTINCT: "!=",
+    z3.Z3_OP_GE: ">=",
+    z3.Z3_OP_GT: ">",
+}
 OPERATORS = {z3.Z3_OP_ADD: "+", z3.Z3_OP_SUB: "-", z3.Z3_OP_MUL: "*", z3.Z3_OP_DIV: "/"}
 
 

@@ -80,7 +80,9 @@ def cactus(results: Results, limit: float) -> str:
         parts.append(f'<path d="M60 {y(count)}H540" stroke="#ddd"/>')
         parts.append(f'<text x="52" y="{y(count) + 4}" text-anchor="end">{count}</text>')
     parts.append('<text x="300" y="360" text-anchor="middle">CPU seconds for each file</text>')
-    parts.append(f'<text transform="translate(16 170) rotate(-90)" text-anchor="middle">files decided, of {total}</text>')
+    parts.append(
+        f'<text transform="translate(16 170) rotate(-90)" text-anchor="middle">files decided, of {total}</text>'
+    )
     for index, (name, runs) in enumerate(results.items()):
         times = sorted(run.seconds for run in runs.values() if run.verdict)
         steps = "".join(f"H{x(seconds)}V{y(count)}" for count, seconds in enumerate(times, 1))

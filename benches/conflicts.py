@@ -127,19 +127,23 @@ def verify(literals: list[Literal], run: Run, milliseconds: int) -> bool | None:
 
 
 def report(cases: list[dict[str, Run]]) -> None:
-    print(f"{'mode':12} {'size':>6} {'minimal':>8} {'minimum':>8} {'total ms':>9} {'median ms':>10}"
-          f" {'total ratio':>12} {'median ratio':>13}")
+    print(
+        f"{'mode':12} {'size':>6} {'minimal':>8} {'minimum':>8} {'total ms':>9} {'median ms':>10}"
+        f" {'total ratio':>12} {'median ratio':>13}"
+    )
     for mode in [*MODES, "z3"]:
         pairs = [(case[mode], case[ALONE]) for case in cases if mode in case]
         runs = [run for run, _ in pairs]
         total = sum(run.seconds for run in runs)
-        print(f"{mode:12} {statistics.mean(len(run.members) for run in runs):6.2f}"
-              f" {sum(run.guarantee != 'small' for run in runs):8}"
-              f" {sum(run.guarantee == 'minimum' for run in runs):8}"
-              f" {1000 * total:9.1f} {1000 * statistics.median(run.seconds for run in runs):10.3f}"
-              f" {total / sum(alone.seconds for _, alone in pairs):12.2f}"
-              f" {statistics.median(run.seconds / alone.seconds for run, alone in pairs):13.2f}"
-              + (f"  ({len(runs)} decided)" if len(runs) < len(cases) else ""))
+        print(
+            f"{mode:12} {statistics.mean(len(run.members) for run in runs):6.2f}"
+            f" {sum(run.guarantee != 'small' for run in runs):8}"
+            f" {sum(run.guarantee == 'minimum' for run in runs):8}"
+            f" {1000 * total:9.1f} {1000 * statistics.median(run.seconds for run in runs):10.3f}"
+            f" {total / sum(alone.seconds for _, alone in pairs):12.2f}"
+            f" {statistics.median(run.seconds / alone.seconds for run, alone in pairs):13.2f}"
+            + (f"  ({len(runs)} decided)" if len(runs) < len(cases) else "")
+        )
 
 
 def main() -> None:
@@ -167,8 +171,8 @@ def main() -> None:
         case = {}
         for mode, options in MODES.items():
             runs = [run_realprop(library, literals, common | options) for _ in range(args.repeat)]
-            if all(runs):
-                case[mode] = min(runs, key=lambda run: run.seconds)
+            if finished := [run for run in runs if run]:
+                case[mode] = min(finished, key=lambda run: run.seconds)
         if len(case) < len(MODES):
             continue
         if args.verify:

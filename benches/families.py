@@ -62,7 +62,10 @@ def noonburg(xs: list[str]) -> list[str]:
 
 def systems() -> Iterator[Problem]:
     draw = random.Random(1)
-    kinds = {f"dense-{size}-degree-{degree}": [dense(names(size), degree, draw) for _ in range(size)] for size, degree in ((3, 2), (4, 2), (3, 3))}
+    kinds = {
+        f"dense-{size}-degree-{degree}": [dense(names(size), degree, draw) for _ in range(size)]
+        for size, degree in ((3, 2), (4, 2), (3, 3))
+    }
     for name, polys in (kinds | {"cyclic-5": cyclic(names(5)), "noonburg-4": noonburg(names(4))}).items():
         xs, equations = names(len(polys)), [f"(= {poly} 0)" for poly in polys]
         yield f"systems/{name}", xs, equations

@@ -13,7 +13,7 @@ import random
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
@@ -57,16 +57,19 @@ def cases() -> Iterator[Case]:
 
 def run_flint(operation: str, polys: list[fmpz_mpoly]) -> tuple[float, int]:
     dense = all(sum(poly.degrees()[1:]) == 0 for poly in polys)
-    p, q = (fmpz_poly([own[(power, 0, 0, 0, 0, 0)] for power in range(own.degrees()[0] + 1)]) if dense else own for own in (polys[0], polys[-1]))
-    work = {
+    p, q = (
+        fmpz_poly([own[(power, 0, 0, 0, 0, 0)] for power in range(own.degrees()[0] + 1)]) if dense else own
+        for own in (polys[0], polys[-1])
+    )
+    operations: dict[str, Callable[[], int]] = {
         "gcd": lambda: len(p.gcd(q)),
         "resultant": lambda: int(p.resultant(q) != 0) if dense else len(p.resultant(q, 0)),
         "factor": lambda: len(p.factor()[1]),
         "roots": lambda: sum(root.imag == 0 for root, _ in p.complex_roots()),
-    }[operation]
+    }
     start, results = time.perf_counter(), []
     while time.perf_counter() - start < 0.1:
-        results.append(work())
+        results.append(operations[operation]())
     return (time.perf_counter() - start) / len(results), results[0]
 
 

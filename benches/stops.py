@@ -71,7 +71,8 @@ class Solver:
 
 
 def measure(file: Path, args: argparse.Namespace) -> list[Stop]:
-    pipe, stops = subprocess.PIPE, []
+    pipe = subprocess.PIPE
+    stops: list[Stop] = []
     with subprocess.Popen([args.command, "--check-model"], stdin=pipe, stdout=pipe, bufsize=0) as process:
         try:
             solver = Solver(process, file.read_bytes())

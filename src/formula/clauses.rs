@@ -27,20 +27,6 @@ pub struct Model {
 }
 
 impl Formula {
-    /// One unit clause for each constraint; a false constant gives an empty clause, a true one none.
-    pub fn conjunction<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Formula {
-        let mut formula = Formula::default();
-        for constraint in constraints {
-            let clause = match constraint.constant() {
-                Some(true) => continue,
-                Some(false) => Vec::new(),
-                None => vec![formula.lit(constraint)],
-            };
-            formula.clauses.push(clause);
-        }
-        formula
-    }
-
     pub fn new_bool(&mut self) -> BoolVar {
         self.atoms.push(None);
         BoolVar::from_index(self.atoms.len() - 1)

@@ -51,3 +51,13 @@ pub fn random_formula(
     }
     formula
 }
+
+impl Formula {
+    /// One unit clause for each constraint, none of which may be constant.
+    pub fn conjunction<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Formula {
+        let mut formula = Formula::default();
+        formula.clauses =
+            constraints.into_iter().map(|constraint| vec![formula.lit(constraint)]).collect();
+        formula
+    }
+}

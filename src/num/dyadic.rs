@@ -244,14 +244,6 @@ impl DyadicInterval {
         Self::outward(low, high, precision)
     }
 
-    /// A power with a positive exponent.
-    pub fn pow(&self, exponent: u32, precision: u64) -> Self {
-        (0..exponent.ilog2()).rev().fold(self.clone(), |power, bit| {
-            let square = power.mul(&power, precision);
-            if (exponent >> bit) & 1 == 1 { square.mul(self, precision) } else { square }
-        })
-    }
-
     pub fn to_floats(&self) -> FloatInterval {
         FloatInterval::new(self.low.to_f64().next_down(), self.high.to_f64().next_up())
     }

@@ -28,7 +28,6 @@ macro_rules! forward_operator {
         }
     };
 }
-pub(crate) use forward_operator;
 
 mod dyadic;
 mod float_interval;

@@ -85,7 +85,7 @@ fn intervals_enclose_the_exact_result() {
         assert!(encloses(x, &a) && encloses(x.pow(3) * y + z, &exact), "{a} {b} {c}");
         let precision = 2 + random.below(100) as u64;
         let [x, y, z] = [&a, &b, &c].map(|value| DyadicInterval::around(value, precision));
-        let result = x.pow(3, precision).mul(&y, precision).add(&z, precision);
+        let result = x.mul(&x, precision).mul(&x, precision).mul(&y, precision).add(&z, precision);
         assert!(result.low.to_rational() <= exact && exact <= result.high.to_rational());
         assert!(encloses(result.to_floats(), &exact));
     }

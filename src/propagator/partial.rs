@@ -109,7 +109,7 @@ impl Partial {
         while self.adopted < mirror.formula.bool_vars() {
             let var = BoolVar::from_index(self.adopted);
             if let Some(atom) = mirror.formula.atom(var) {
-                context.budget.tick(60 + 20 * atom.poly.terms().len())?;
+                context.budget.tick(0)?;
                 self.relaxation.add_atom(var, atom);
                 self.implied.extend(self.relaxation.implied(var));
             }
@@ -126,6 +126,12 @@ impl Partial {
             self.asserted += 1;
         }
         self.implied.retain(|(lit, _)| !trail.holds(*lit));
+        for (lit, reasons) in &self.implied {
+            let lits = reasons.iter().copied().chain([!*lit]);
+            context.log_lemma(Technique::Simplex, |claim| {
+                claim.assert_lits(&mirror.formula, &lits.collect::<Vec<_>>())
+            });
+        }
         if let Some((lit, reasons)) = self.implied.iter().find(|(lit, _)| trail.holds(!*lit)) {
             return Ok(Some(reasons.iter().copied().chain([!*lit]).collect()));
         }

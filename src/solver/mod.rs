@@ -11,7 +11,6 @@ mod stack;
 mod tests;
 mod turns;
 
-pub use decider::Decider;
 pub use portfolio::Portfolio;
 pub use stack::{Stack, Status, Unknown};
 pub use turns::{Share, billed};

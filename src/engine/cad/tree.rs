@@ -120,7 +120,8 @@ impl Tree {
             }
             let refutation = self.refute(node, var, &columns, &point, context)?;
             if level == 0 {
-                let positions: FxHashMap<_, _> = stack.iter().zip(0..stack.len()).rev().collect();
+                let positions: FxHashMap<_, _> =
+                    stack.iter().enumerate().rev().map(|(at, member)| (member, at)).collect();
                 let conflict =
                     refutation.constraints.iter().map(|constraint| positions[constraint]);
                 return Ok(Verdict::Unsat(conflict.collect()));

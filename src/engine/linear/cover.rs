@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use crate::formula::Formula;
+use crate::formula::{Formula, Lit};
 use crate::num::{Rational, Sign, Signs};
 use crate::poly::{Interned, Monomial, Var};
 
@@ -43,7 +43,7 @@ pub struct Domain {
 }
 
 /// The variable and the zero of a linear polynomial in one variable.
-pub fn pinned(poly: &Interned) -> Option<(Var, Rational)> {
+fn pinned(poly: &Interned) -> Option<(Var, Rational)> {
     let var = poly.top_var().filter(|_| poly.total_degree() == 1 && poly.vars().len() == 1)?;
     Some((var, Rational::new(-poly.constant_term(), poly.terms()[0].coefficient.clone())))
 }
@@ -58,7 +58,7 @@ pub fn nonlinear_monomials(formula: &Formula) -> Vec<Monomial> {
 /// `units` are literals that hold beside the formula's unit clauses.
 pub fn domains(
     formula: &Formula,
-    units: &[crate::formula::Lit],
+    units: &[Lit],
     monomials: &[Monomial],
     cover: Cover,
 ) -> Vec<Domain> {

@@ -21,6 +21,8 @@ pub type Lemma = Vec<Constraint>;
 const MOST_PARTNERS: usize = 12;
 /// Tangent points are rounded to at most this many bits after the point.
 const FINEST_GRID: u64 = 128;
+/// A monomial whose value would have more bits than this is left alone.
+const LONGEST_PRODUCT: u64 = 4096;
 
 struct Refiner<'a> {
     solution: &'a Solution<'a>,
@@ -91,7 +93,7 @@ impl Refiner<'_> {
 
     /// The two factors through which a monomial is refined: halves of a square, else known ones.
     fn factors(&self, monomial: &Monomial) -> (Monomial, Monomial) {
-        if monomial.powers().iter().all(|power| power.exponent % 2 == 0) {
+        if monomial.powers().iter().all(|power| power.exponent.is_multiple_of(2)) {
             let half: Monomial = monomial
                 .powers()
                 .iter()
@@ -107,8 +109,11 @@ impl Refiner<'_> {
         let (mut seen, mut wrong) = (FxHashSet::default(), Vec::new());
         while let Some(monomial) = pending.pop() {
             self.budget.tick(10)?;
+            let bits =
+                |power: &Power| u64::from(power.exponent) * self.solution.var(power.var).bits();
             if monomial.total_degree() > 1
                 && seen.insert(monomial.clone())
+                && monomial.powers().iter().map(bits).sum::<u64>() <= LONGEST_PRODUCT
                 && self.solution.monomial(&monomial) != self.solution.product(&monomial)
             {
                 pending.push(self.factors(&monomial).1);
@@ -126,7 +131,7 @@ impl Refiner<'_> {
             return Ok(());
         }
         let sign_of = |var: Var| self.solution.var(var).sign();
-        let is_square = monomial.powers().iter().all(|power| power.exponent % 2 == 0);
+        let is_square = monomial.powers().iter().all(|power| power.exponent.is_multiple_of(2));
         if is_square && found == Sign::Negative {
             self.add([(as_poly(monomial), Signs::GE)]);
         } else if let Some(zero) =
@@ -136,8 +141,11 @@ impl Refiner<'_> {
         } else {
             let weak = if found.is_zero() { Signs::NONE } else { Signs::EQ };
             let escape = |power: &Power| {
-                let kept =
-                    if power.exponent % 2 == 0 { Signs::NE } else { sign_of(power.var).into() };
+                let kept = if power.exponent.is_multiple_of(2) {
+                    Signs::NE
+                } else {
+                    sign_of(power.var).into()
+                };
                 (Poly::var(power.var), !(kept | weak))
             };
             let escapes: Vec<_> = monomial.powers().iter().map(escape).collect();

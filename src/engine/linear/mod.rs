@@ -1,6 +1,7 @@
 //! Linear reasoning, in which each monomial is a variable of its own, and lemmas that tie the
 //! monomials back to their factors.
 
+mod cases;
 mod cover;
 mod delta;
 mod lemmas;
@@ -10,6 +11,6 @@ mod simplex;
 mod tableau;
 
 pub use cover::Cover;
-pub use lemmas::{Lemma, refine};
-pub use relaxation::{Implied, Relaxation, Solution};
+pub use lemmas::refine;
+pub use relaxation::{Implied, Relaxation};
 pub use search::LinearSearch;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::delta::Delta;
 use super::simplex::{Bound, Side, Simplex};
 use super::tableau::{Column, Entries};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, charge_arithmetic};
 use crate::formula::{BoolVar, Constraint, Lit};
 use crate::num::{Int, Rational, Sign, Signs};
 use crate::poly::{Interned, Monomial, Poly, Var};
@@ -40,6 +40,7 @@ pub struct Relaxation {
 
 impl Relaxation {
     pub fn add_atom(&mut self, var: BoolVar, atom: &Constraint) {
+        charge_arithmetic(60 + 20 * atom.poly.terms().len() as u64);
         let variable_terms = || atom.poly.terms().iter().filter(|term| !term.monomial.is_one());
         let scale = Int::gcd_of(variable_terms().map(|term| &term.coefficient));
         let terms: Entries = variable_terms()
@@ -113,7 +114,7 @@ impl Relaxation {
         }
         if changed {
             let others = &self.bounded_by[column as usize];
-            crate::budget::charge_arithmetic(3 * others.len() as u64);
+            charge_arithmetic(3 * others.len() as u64);
             implied.extend(
                 others.iter().filter(|&&var| var != lit.var()).filter_map(|&var| self.implied(var)),
             );
@@ -149,7 +150,7 @@ impl Relaxation {
 
     /// Needs a successful check.
     pub fn solution(&self) -> Solution<'_> {
-        crate::budget::charge_arithmetic(4 * self.simplex.mark() as u64);
+        charge_arithmetic(4 * self.simplex.mark() as u64);
         Solution { relaxation: self, infinitesimal: self.simplex.infinitesimal() }
     }
 }
@@ -167,7 +168,7 @@ impl Solution<'_> {
 
     /// A monomial that is no column has the value that its variables give it.
     pub fn monomial(&self, monomial: &Monomial) -> Rational {
-        crate::budget::charge_arithmetic(6);
+        charge_arithmetic(6);
         match self.relaxation.monomials.get(monomial) {
             Some(&column) => self.relaxation.simplex.value(column).at(&self.infinitesimal),
             None if monomial.total_degree() == 1 => Rational::ZERO,

@@ -1,30 +1,18 @@
 //! CDCL over the linear relaxation of a formula, with lemmas added whenever a full assignment's
 //! solution is no model.
-//!
-//! With a cover, some variables are also confined to a few values each, under assumptions of the
-//! search's own. A refutation that uses those widens the sets that it names.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::cover::{self, Cover};
+use super::cases::Cases;
+use super::cover::Cover;
 use super::lemmas::refine;
 use super::relaxation::{Implied, Relaxation};
-use crate::budget::Limited;
+use crate::budget::{Budget, Limited};
 use crate::engine::cdcl::{Kernel, Learned, Pace, Reason};
 use crate::engine::{Context, Outcome, Search};
 use crate::formula::{BoolVar, Constraint, Formula, Lit, Model};
-use crate::num::{Int, Rational, Signs};
-use crate::poly::{Monomial, Poly, Var};
+use crate::num::Signs;
 use crate::stats::Technique;
-
-/// A covering variable, confined to the first `width` of `values` while `switch` is assumed.
-struct Confinement {
-    var: Var,
-    values: Vec<Rational>,
-    width: usize,
-    switch: Lit,
-}
 
 pub struct LinearSearch {
     /// The input's clauses, and the atoms of the lemmas too.
@@ -39,11 +27,9 @@ pub struct LinearSearch {
     reasons: Vec<SmallVec<[Lit; 2]>>,
     /// How much of the trail the relaxation has seen.
     asserted: usize,
-    /// For each variable, the cofactors that it is multiplied with once it is fixed.
-    cofactors: FxHashMap<Var, Vec<Monomial>>,
-    confinements: Vec<Confinement>,
+    /// `None` until the clauses are loaded.
+    cases: Option<Cases>,
     pace: Pace,
-    prepared: bool,
 }
 
 impl LinearSearch {
@@ -57,104 +43,65 @@ impl LinearSearch {
             needed: Vec::new(),
             reasons: Vec::new(),
             asserted: 0,
-            cofactors: FxHashMap::default(),
-            confinements: Vec::new(),
+            cases: None,
             pace: Pace::new(100, 4000),
-            prepared: false,
         }
     }
 
-    /// Loads the clauses, and the products that each listed value makes linear. False if a cover was
-    /// asked for and adds nothing to plain linearization.
-    fn prepare(&mut self, context: &mut Context) -> bool {
-        self.adopt_new_vars();
+    /// Loads the formula, unless that is done.
+    fn load(&mut self, budget: &Budget) -> Limited<Cases> {
+        if let Some(cases) = self.cases.take() {
+            return Ok(cases);
+        }
+        while self.adopt_next_var() {
+            budget.tick(0)?;
+        }
         for clause in self.formula.clauses.iter().chain(&self.formula.sign_clauses()) {
             self.kernel.add_clause(clause);
         }
         for lit in self.formula.clauses.iter().flatten().chain(&self.assumptions) {
             self.needed[lit.index()] = true;
         }
-        let mut monomials = cover::nonlinear_monomials(&self.formula);
-        let mut domains = cover::domains(
-            &self.formula,
-            &self.assumptions,
-            &monomials,
-            self.cover.unwrap_or(Cover::Fewest),
-        );
-        domains.retain(|domain| {
-            domain.exhaustive || (self.cover.is_some() && !domain.values.is_empty())
-        });
-        let ranks: FxHashMap<Var, usize> =
-            domains.iter().map(|domain| domain.var).zip(0..).collect();
-        let mut seen: rustc_hash::FxHashSet<Monomial> = monomials.iter().cloned().collect();
-        while let Some(monomial) = monomials.pop() {
-            let fixed = monomial
-                .powers()
-                .iter()
-                .filter_map(|power| Some((ranks.get(&power.var)?, power.var)))
-                .min();
-            let Some((_, var)) = fixed else { continue };
-            let rest = monomial.div(&Monomial::power(var, 1)).expect("its own variable");
-            if rest.total_degree() > 1 && seen.insert(rest.clone()) {
-                monomials.push(rest.clone());
-            }
-            self.cofactors.entry(var).or_default().push(rest);
-        }
-        for cover::Domain { var, values, exhaustive } in domains {
-            if exhaustive {
-                values.iter().for_each(|value| _ = self.fix(var, value, context));
-            } else {
-                let width = if values.contains(&(-1).into()) { 3 } else { 2 }.min(values.len());
-                let switch = self.confine(var, &values[..width], context);
-                self.confinements.push(Confinement { var, values, width, switch });
-            }
-        }
-        self.cover.is_none() || !self.confinements.is_empty()
+        Ok(Cases::new(&self.formula, &self.assumptions, self.cover))
     }
 
-    /// The literal for `var = value`, with the clauses by which it makes products linear.
-    fn fix(&mut self, var: Var, value: &Rational, context: &mut Context) -> Lit {
-        let equation = Poly::var_minus(var, value);
-        let fixed = self.lit(&Constraint::new(equation.clone(), Signs::EQ, context.store));
-        for cofactor in self.cofactors.get(&var).cloned().unwrap_or_default() {
-            let linear = self.lit(&Constraint::new(
-                equation.mul_term(&Int::ONE, &cofactor),
-                Signs::EQ,
-                context.store,
-            ));
-            self.kernel.add_clause(&[!fixed, linear]);
-        }
-        fixed
+    /// Adds a clause at level 0, of constraints and other literals.
+    pub(super) fn add_clause(&mut self, constraints: &[Constraint], others: &[Lit]) {
+        let lits: Vec<Lit> = constraints
+            .iter()
+            .map(|constraint| self.lit(constraint))
+            .chain(others.iter().copied())
+            .collect();
+        self.kernel.add_clause(&lits);
     }
 
-    /// A new switch that confines `var` to `values`.
-    fn confine(&mut self, var: Var, values: &[Rational], context: &mut Context) -> Lit {
+    pub(super) fn new_switch(&mut self) -> Lit {
         let switch = self.formula.new_bool().lit(true);
-        let cases: Vec<Lit> =
-            values.iter().map(|value| self.fix(var, value, context)).chain([!switch]).collect();
-        self.kernel.add_clause(&cases);
+        self.adopt_next_var();
         switch
     }
 
     /// The literal for a constraint that a clause is about to need.
-    fn lit(&mut self, constraint: &Constraint) -> Lit {
+    pub(super) fn lit(&mut self, constraint: &Constraint) -> Lit {
         let lit = self.formula.lit(constraint);
-        self.adopt_new_vars();
+        self.adopt_next_var();
         self.needed[lit.index()] = true;
         lit
     }
 
-    fn adopt_new_vars(&mut self) {
-        for var in (self.reasons.len()..self.formula.bool_vars()).map(BoolVar::from_index) {
-            self.kernel.new_var();
-            self.kernel.activity.enroll(var.index());
-            self.needed.extend([false; 2]);
-            self.reasons.push(SmallVec::new());
-            if let Some(atom) = self.formula.atom(var) {
-                crate::budget::charge_arithmetic(60 + 20 * atom.poly.terms().len() as u64);
-                self.relaxation.add_atom(var, atom);
-            }
+    /// Takes in the formula's first new variable, if it has one.
+    fn adopt_next_var(&mut self) -> bool {
+        if self.reasons.len() == self.formula.bool_vars() {
+            return false;
         }
+        let var = self.kernel.new_var();
+        self.kernel.activity.enroll(var.index());
+        self.needed.extend([false; 2]);
+        self.reasons.push(SmallVec::new());
+        if let Some(atom) = self.formula.atom(var) {
+            self.relaxation.add_atom(var, atom);
+        }
+        true
     }
 
     fn backtrack(&mut self, level: usize) {
@@ -170,7 +117,7 @@ impl LinearSearch {
             }
             let Some(&lit) = self.kernel.trail().get(self.asserted) else { break };
             if self.needed[lit.index()]
-                && let Some(conflict) = self.assert(lit)
+                && let Some(conflict) = self.assert(lit, context)
             {
                 return Ok(Some(conflict));
             }
@@ -183,16 +130,22 @@ impl LinearSearch {
         Ok(Some(core.into_iter().map(|lit| !lit).collect()))
     }
 
-    fn assert(&mut self, lit: Lit) -> Option<Vec<Lit>> {
+    fn assert(&mut self, lit: Lit, context: &Context) -> Option<Vec<Lit>> {
         let mut implied = Vec::new();
         self.relaxation.advance_to(self.kernel.level());
         if let Err(other) = self.relaxation.assert(lit, &mut implied) {
+            context.log_lemma(Technique::Simplex, |claim| {
+                claim.assert_lits(&self.formula, &[lit, other])
+            });
             return Some(vec![!lit, !other]);
         }
-        implied.into_iter().find_map(|implied| self.imply(implied))
+        implied.into_iter().find_map(|implied| self.imply(implied, context))
     }
 
-    fn imply(&mut self, (lit, reasons): Implied) -> Option<Vec<Lit>> {
+    fn imply(&mut self, (lit, reasons): Implied, context: &Context) -> Option<Vec<Lit>> {
+        context.log_lemma(Technique::Simplex, |claim| {
+            claim.assert_lits(&self.formula, &[&reasons[..], &[!lit]].concat())
+        });
         match self.kernel.value(lit) {
             Some(true) => {}
             Some(false) => {
@@ -218,9 +171,8 @@ impl LinearSearch {
         Ok(())
     }
 
-    fn search(&mut self, context: &mut Context) -> Limited<Outcome> {
-        let switches = self.confinements.iter().map(|confinement| confinement.switch);
-        let assumptions: Vec<Lit> = self.assumptions.iter().copied().chain(switches).collect();
+    fn search(&mut self, switches: &[Lit], context: &mut Context) -> Limited<Outcome> {
+        let assumptions = [&self.assumptions, switches].concat();
         while !self.kernel.refuted {
             if let Some(conflict) = self.propagate(context)? {
                 self.learn(conflict, context)?;
@@ -242,7 +194,7 @@ impl LinearSearch {
                 }
             } else if let Some(var) = self.kernel.most_active() {
                 context.budget.tick(20)?;
-                self.decide(var);
+                self.decide(var, context);
             } else if let Some(outcome) = self.check_full_assignment(context)? {
                 return Ok(outcome);
             }
@@ -250,10 +202,10 @@ impl LinearSearch {
         Ok(Outcome::Unsat(Vec::new()))
     }
 
-    fn decide(&mut self, var: BoolVar) {
+    fn decide(&mut self, var: BoolVar, context: &Context) {
         // An atom that is newer than the bounds on its sum has missed their propagation.
         if let Some(implied) = self.relaxation.implied(var) {
-            self.imply(implied);
+            self.imply(implied, context);
             return;
         }
         let phase = self.relaxation.phase(var).unwrap_or(self.kernel.phase(var));
@@ -277,7 +229,7 @@ impl LinearSearch {
             let level = self.kernel.level_of(unmet);
             self.backtrack(level);
             return self
-                .assert(unmet)
+                .assert(unmet, context)
                 .map_or(Ok(()), |conflict| self.learn(conflict, context))
                 .map(|()| None);
         }
@@ -321,23 +273,23 @@ impl LinearSearch {
         self.kernel.attach(&lits, None);
     }
 
-    /// Widens the confinements that a refutation used. False if none can be.
-    fn widen(&mut self, core: &[Lit], context: &mut Context) -> bool {
-        self.backtrack(0);
-        let mut confinements = std::mem::take(&mut self.confinements);
-        let mut widened = false;
-        for Confinement { var, values, width, switch } in &mut confinements {
-            if *width < values.len() && core.contains(switch) {
-                *width = values
-                    .len()
-                    .min(*width + if values[*width..].contains(&-&values[*width]) { 2 } else { 1 });
-                self.kernel.add_clause(&[!*switch]);
-                *switch = self.confine(*var, &values[..*width], context);
-                widened = true;
+    fn search_cases(&mut self, cases: &mut Cases, context: &mut Context) -> Limited<Outcome> {
+        loop {
+            cases.install(self, context)?;
+            let switches = cases.switches();
+            if self.cover.is_some() && switches.is_empty() {
+                return Ok(Outcome::Exhausted);
+            }
+            match self.search(&switches, context)? {
+                Outcome::Unsat(core) if core.iter().any(|lit| switches.contains(lit)) => {
+                    self.backtrack(0);
+                    if !cases.widen(&core, self) {
+                        return Ok(Outcome::Exhausted);
+                    }
+                }
+                outcome => return Ok(outcome),
             }
         }
-        self.confinements = confinements;
-        widened
     }
 }
 
@@ -347,20 +299,9 @@ fn explainer(reasons: &[SmallVec<[Lit; 2]>]) -> impl FnMut(&mut Kernel, Lit) -> 
 
 impl Search for LinearSearch {
     fn resume(&mut self, context: &mut Context) -> Limited<Outcome> {
-        if !std::mem::replace(&mut self.prepared, true) && !self.prepare(context) {
-            return Ok(Outcome::Exhausted);
-        }
-        loop {
-            match self.search(context)? {
-                Outcome::Unsat(core)
-                    if self.confinements.iter().any(|own| core.contains(&own.switch)) =>
-                {
-                    if !self.widen(&core, context) {
-                        return Ok(Outcome::Exhausted);
-                    }
-                }
-                outcome => return Ok(outcome),
-            }
-        }
+        let mut cases = self.load(context.budget)?;
+        let outcome = self.search_cases(&mut cases, context);
+        self.cases = Some(cases);
+        outcome
     }
 }

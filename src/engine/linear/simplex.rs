@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::delta::Delta;
 use super::tableau::{Column, Entries, Row, Tableau};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, charge_arithmetic};
 use crate::formula::Lit;
 use crate::num::{Int, Rational, Sign};
 
@@ -136,7 +136,7 @@ impl Simplex {
     fn shift(&mut self, column: Column, step: &Delta) -> Vec<Column> {
         self.variables[column as usize].value.add_multiple(step, &Rational::ONE);
         let mut basics = self.tableau.rows_with(column);
-        crate::budget::charge_arithmetic(12 * basics.len() as u64);
+        charge_arithmetic(12 * basics.len() as u64);
         basics.retain(|&basic| {
             let variable = &mut self.variables[basic as usize];
             if !variable.terms.is_empty() && variable.bounds.iter().all(Option::is_none) {

@@ -13,7 +13,7 @@ use super::simple::{Fraction, rational_near};
 use super::triangle::triangulate;
 use crate::budget::{Budget, Limited};
 use crate::formula::{Formula, Model};
-use crate::num::{Rational, Sign};
+use crate::num::Sign;
 use crate::poly::{Poly, Var};
 use crate::real::{Point, Real};
 

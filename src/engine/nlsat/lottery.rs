@@ -4,7 +4,7 @@
 //! stall a run for good, so many short runs often beat one long one.
 
 use super::{NlsatSearch, Strategy};
-use crate::budget::Limited;
+use crate::budget::{Limited, charge_arithmetic};
 use crate::engine::cdcl::luby;
 use crate::engine::{Context, Outcome, Search};
 use crate::formula::{Formula, Lit};
@@ -42,7 +42,7 @@ impl Search for Lottery {
             let (search, left) = self.run.get_or_insert_with(|| {
                 self.draws += 1;
                 let setup = self.formula.reading_ticks();
-                crate::budget::charge_arithmetic(setup);
+                charge_arithmetic(setup);
                 let search = NlsatSearch::new(
                     &self.formula,
                     &self.assumptions,

@@ -1,14 +1,8 @@
-use super::evaluator::Evaluator;
-use super::explain::explain;
 use super::*;
-use crate::budget::{Budget, Limits};
+use crate::budget::Limits;
 use crate::engine::Resources;
 use crate::engine::cad::Cad;
-use crate::engine::nlsat::atoms::Condition;
 use crate::formula::testing::{constraints, random_constraint};
-use crate::num::{Random, Rational};
-use crate::poly::Var;
-use crate::real::RealSet;
 
 fn random_stack(
     random: &mut Random,
@@ -72,80 +66,6 @@ fn walks_give_checked_models_and_conflicts() {
         }
     }
     assert!(answers[0] > 30 && answers[1] > 30, "{answers:?}");
-}
-
-/// Small values, so that coefficients and resultants often vanish.
-fn place_randomly(values: &mut Evaluator, random: &mut Random, first: usize) {
-    for index in first..3 {
-        let value = Rational::new(random.between(-2, 2).into(), random.between(1, 2).into());
-        values.propose(Var::from_index(index), value.into());
-        values.set_level(Var::from_index(index), index + 1);
-    }
-}
-
-fn is_infeasible(core: &[Condition], values: &mut Evaluator, budget: &Budget) -> bool {
-    let narrow = |set: RealSet, condition: &Condition| {
-        set.narrowed_by(&condition.allowed(Var(3), values, budget).unwrap(), budget)
-            .unwrap()
-            .unwrap_or(set)
-    };
-    core.iter().fold(RealSet::ALL, narrow).is_empty()
-}
-
-#[test]
-fn a_conflict_persists_wherever_its_explanation_holds() {
-    let (mut random, mut resources, budget) =
-        (Random::new(2), Resources::default(), Budget::default());
-    let mut confirmed = 0;
-    for round in 0..30_000 {
-        let stack = random_stack(&mut random, 4, 1 + round % 3, &mut resources);
-        let core: Vec<Condition> = stack.iter().map(Condition::from).collect();
-        let mut values = Evaluator::default();
-        values.grow(4);
-        place_randomly(&mut values, &mut random, 0);
-        let without = |at: usize| [&core[..at], &core[at + 1..]].concat();
-        if stack.iter().any(|constraint| constraint.poly.degree(Var(3)) == 0)
-            || !is_infeasible(&core, &mut values, &budget)
-            || (0..core.len()).any(|at| is_infeasible(&without(at), &mut values, &budget))
-        {
-            continue;
-        }
-        let degree = random.below(3) as u32;
-        let facts = explain(Var(3), &core, degree, &mut values, &mut resources.context()).unwrap();
-        for attempt in 0..40 {
-            let holds = |fact: &Condition| {
-                fact.test.holds(&fact.poly, &mut values, &budget) == Ok(fact.positive)
-            };
-            if facts.iter().all(holds) {
-                assert!(
-                    is_infeasible(&core, &mut values, &budget),
-                    "{stack:?} {facts:?} {:?}",
-                    values.point()
-                );
-                confirmed += 1;
-            } else {
-                assert!(attempt > 0, "{facts:?} do not hold where {stack:?} was explained");
-            }
-            place_randomly(&mut values, &mut random, attempt % 3);
-        }
-    }
-    assert!(confirmed > 5000, "{confirmed}");
-}
-
-#[test]
-fn a_discriminant_that_vanishes_along_a_fiber_takes_the_papers_projection() {
-    let mut resources = Resources::default();
-    let stack = constraints(&["u^4 + (xz+y)u^2 + x z + y < 0"], &mut resources.store);
-    let mut values = Evaluator::default();
-    values.grow(4);
-    for index in 0..3 {
-        values.propose(Var(index), Rational::ZERO.into());
-        values.set_level(Var(index), index as usize + 1);
-    }
-    explain(Var(3), &[Condition::from(&stack[0])], 0, &mut values, &mut resources.context())
-        .unwrap();
-    assert_eq!(resources.stats.nlsat_full_projections, 1);
-    assert!(decide(&["u^4 + (xz+y)u^2 + x z + y < 0"]));
 }
 
 #[test]

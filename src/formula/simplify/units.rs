@@ -1,6 +1,8 @@
 //! Unit propagation, in which all atoms on one polynomial count as one three-valued variable.
 
-use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Clause, Origin, Simplifier, Step};
 use crate::budget::{Budget, Limited};
@@ -57,7 +59,7 @@ impl Simplifier {
             open.push(Some((options, clause.origin)));
         }
         let mut cells = table.cells;
-        let mut queue: std::collections::VecDeque<usize> = (0..open.len()).collect();
+        let mut queue: VecDeque<usize> = (0..open.len()).collect();
         let mut queued = vec![true; open.len()];
         while let Some(index) = queue.pop_front() {
             queued[index] = false;
@@ -135,7 +137,7 @@ impl Simplifier {
                 _ => {}
             }
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         for (options, origin) in open {
             let lits = options
                 .iter()

@@ -10,7 +10,7 @@ use super::projection::{Level, Need, Projection};
 use crate::budget::Limited;
 use crate::engine::nlsat::atoms::{Condition, Test};
 use crate::num::{Sign, Signs};
-use crate::poly::{Interned, Poly, Var};
+use crate::poly::{Interned, Var};
 use crate::real::Real;
 
 /// A root of a polynomial over the current values of the lower variables.
@@ -22,16 +22,19 @@ struct Boundary {
 
 impl Explainer<'_, '_> {
     pub(super) fn build_cell(&mut self, var: Var, core: &[Condition]) -> Limited<()> {
-        for full in [false, true] {
-            self.facts.clear();
-            self.context.stats.nlsat_full_projections += u64::from(full);
-            let mut projection = Projection::new(self, full);
-            projection.keep_conflict(var, core)?;
-            if projection.descend()? {
-                return Ok(());
-            }
+        if !self.try_cell(var, core, false)? {
+            self.context.stats.nlsat_full_projections += 1;
+            let built = self.try_cell(var, core, true)?;
+            assert!(built, "the full projection has no side conditions");
         }
-        unreachable!("the full projection has no side conditions")
+        Ok(())
+    }
+
+    pub(super) fn try_cell(&mut self, var: Var, core: &[Condition], full: bool) -> Limited<bool> {
+        self.facts.clear();
+        let mut projection = Projection::new(self, full);
+        projection.keep_conflict(var, core)?;
+        projection.descend()
     }
 }
 

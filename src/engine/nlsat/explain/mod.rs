@@ -6,6 +6,8 @@
 mod cell;
 mod projection;
 mod substitution;
+#[cfg(test)]
+mod tests;
 
 use super::atoms::{Condition, Test};
 use super::evaluator::Evaluator;
