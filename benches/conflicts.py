@@ -2,8 +2,8 @@
 """Conflict sizes and times for each mode of the option `conflict`.
 
 Takes one Boolean model of each SMT-LIB file under FOLDER. If its conjunction of constraints is
-unsatisfiable, it is checked in a new solver for each mode. z3 reads the files, gives its own cores
-for comparison, and with --verify confirms each guarantee.
+unsatisfiable, it is checked in a new solver for each mode. z3 reads the files. On request it
+gives its own cores for comparison, and confirms each guarantee.
 
     pip install -r benches/requirements.txt
     cargo build --release
@@ -12,15 +12,21 @@ for comparison, and with --verify confirms each guarantee.
 
 import argparse
 import ctypes
+import multiprocessing
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from ctypes import byref, c_int32, c_size_t, c_void_p
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import z3
 from atoms import LIBRARY, NotPolynomial, atom_text, atoms_of, load_library
+
+T = TypeVar("T")
 
 UNSAT = 20
 GUARANTEES = ["small", "minimal", "minimum"]
@@ -82,15 +88,26 @@ def run_realprop(library: ctypes.CDLL, literals: list[Literal], options: dict[st
         library.realprop_free(handle)
 
 
-def run_z3(literals: list[Literal], milliseconds: int) -> Run | None:
+def within(seconds: float, work: Callable[[], T]) -> T | None:
+    """Runs `work` in a child process, since z3 can overrun its own timeout without bound."""
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("fork").Process(target=lambda: sender.send(work()))
+    child.start()
+    result = receiver.recv() if receiver.poll(seconds) else None
+    child.kill()
+    child.join()
+    return result
+
+
+def run_z3(literals: list[Literal]) -> Run | None:
     solver = z3.Solver()
-    solver.set(timeout=milliseconds)
     for index, literal in enumerate(literals):
         solver.assert_and_track(literal.formula, z3.Bool(str(index)))
     start = time.process_time()
     if solver.check() != z3.unsat:
         return None
-    return Run([int(str(name)) for name in solver.unsat_core()], "small", time.process_time() - start)
+    seconds = time.process_time() - start
+    return Run([int(str(name)) for name in solver.unsat_core()], "small", seconds)
 
 
 def z3_check(literals: list[Literal], members: list[int], milliseconds: int) -> z3.CheckSatResult:
@@ -102,7 +119,6 @@ def z3_check(literals: list[Literal], members: list[int], milliseconds: int) -> 
 
 def verify(literals: list[Literal], run: Run, milliseconds: int) -> bool | None:
     """Whether z3 confirms a conflict and its guarantee; None if it runs out of time."""
-    deadline = time.monotonic() + 5 * milliseconds / 1000
     answer = z3_check(literals, run.members, milliseconds)
     if answer != z3.unsat:
         return None if answer == z3.unknown else False
@@ -117,7 +133,7 @@ def verify(literals: list[Literal], run: Run, milliseconds: int) -> bool | None:
     while subsets.check() == z3.sat:
         subset = [member for member in among if z3.is_true(subsets.model()[chosen[member]])]
         answer = z3_check(literals, subset, milliseconds)
-        if answer != z3.sat or time.monotonic() > deadline:
+        if answer != z3.sat:
             return False if answer == z3.unsat else None
         for member in among:
             if member not in subset and z3_check(literals, [*subset, member], 50) == z3.sat:
@@ -133,6 +149,8 @@ def report(cases: list[dict[str, Run]]) -> None:
     )
     for mode in [*MODES, "z3"]:
         pairs = [(case[mode], case[ALONE]) for case in cases if mode in case]
+        if not pairs:
+            continue
         runs = [run for run, _ in pairs]
         total = sum(run.seconds for run in runs)
         print(
@@ -153,6 +171,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=2, help="seconds for each check")
     parser.add_argument("--repeat", type=int, default=3, help="runs, of which the fastest counts")
     parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--z3", action="store_true", help="report z3's cores too")
     parser.add_argument("--verify", action="store_true", help="have z3 confirm each guarantee")
     parser.add_argument("--each", action="store_true", help="print a line for each conjunction")
     args = parser.parse_args()
@@ -177,11 +196,12 @@ def main() -> None:
             continue
         if args.verify:
             claims = {(tuple(run.members), run.guarantee): run for run in case.values()}
-            results = [verify(literals, run, milliseconds) for run in claims.values()]
+            results = [within(2 * args.timeout, partial(verify, literals, run, milliseconds))
+                       for run in claims.values()]
             verdicts += results
             if False in results:
                 print(f"WRONG: {path}")
-        if peer := run_z3(literals, milliseconds):
+        if args.z3 and (peer := within(args.timeout, partial(run_z3, literals))):
             case["z3"] = peer
         if args.each:
             cells = (f"{len(run.members)} in {1000 * run.seconds:.2f} ms" for run in case.values())
