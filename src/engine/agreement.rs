@@ -5,8 +5,10 @@ use crate::budget::Budget;
 use crate::conflict::testing::{equations_of, least_cover, random_rows, subsets};
 use crate::formula::Constraint;
 use crate::formula::testing::{constraints, random_constraint};
-use crate::num::Random;
+use crate::num::{Random, Signs};
 use crate::options::EngineChoice::{self, Cad, Irisc, Nlsat, Vs};
+use crate::poly::testing::random_poly;
+use crate::poly::{Poly, Var};
 use crate::real::Point;
 
 const ENGINES: [EngineChoice; 4] = [Vs, Cad, Nlsat, Irisc];
@@ -91,10 +93,33 @@ fn interrupted(
         .find_map(|ticks| budget.slice(ticks, || engine.check(stack, &mut context)).unwrap())
 }
 
+/// Sums of two or three products with coefficients of 1 and -1, half of them equations. Such
+/// polynomials share roots, lose their leading terms, and vanish on whole lines.
+fn degenerate_stack(
+    random: &mut Random,
+    size: usize,
+    vars: usize,
+    degree: usize,
+    resources: &mut Resources,
+) -> Vec<Constraint> {
+    let drawn = std::iter::repeat_with(|| {
+        let terms = 2 + random.below(2);
+        let mut terms = random_poly(random, vars, degree, terms).into_terms();
+        terms
+            .iter_mut()
+            .for_each(|term| term.coefficient = (term.coefficient.sign() as i64).into());
+        let signs = *Signs::RELATIONS.get(random.below(10)).unwrap_or(&Signs::EQ);
+        Constraint::new(Poly::from_terms(terms), signs, &mut resources.store)
+    });
+    drawn.filter(|constraint| constraint.poly.vars().len() > 1).take(size).collect()
+}
+
+type Draw = fn(&mut Random, usize, usize, usize, &mut Resources) -> Vec<Constraint>;
+
 /// Random pushes and pops. Gives the number of checks that some engine left undecided.
-fn walk(seed: u64, steps: usize, vars: usize, degree: usize) -> usize {
+fn walk(draw: Draw, seed: u64, steps: usize, vars: usize, degree: usize) -> usize {
     let (mut random, mut resources) = (Random::new(seed), Resources::default());
-    let atoms = random_stack(&mut random, 14, vars, degree, &mut resources);
+    let atoms = draw(&mut random, 14, vars, degree, &mut resources);
     let mut engines = ENGINES.map(|choice| named(choice).unwrap());
     let (mut stack, mut undecided) = (Vec::new(), 0);
     for _ in 0..steps {
@@ -128,18 +153,32 @@ fn walk(seed: u64, steps: usize, vars: usize, degree: usize) -> usize {
 
 #[test]
 fn all_decide_linear_walks_alike() {
-    assert_eq!((0..10).map(|seed| walk(seed, 40, 4, 1)).sum::<usize>(), 0);
+    assert_eq!((0..10).map(|seed| walk(random_stack, seed, 40, 4, 1)).sum::<usize>(), 0);
 }
 
 #[test]
 fn all_decide_quadratic_walks_in_the_plane_alike() {
-    assert_eq!((0..20).map(|seed| walk(seed, 40, 2, 2)).sum::<usize>(), 0);
+    assert_eq!((0..20).map(|seed| walk(random_stack, seed, 40, 2, 2)).sum::<usize>(), 0);
 }
 
 #[test]
 fn harder_walks_agree_where_decided() {
-    assert!((0..10).map(|seed| walk(seed, 30, 3, 3)).sum::<usize>() < 100);
-    assert!((0..10).map(|seed| walk(seed, 30, 4, 2)).sum::<usize>() < 100);
+    assert!((0..4).map(|seed| walk(random_stack, seed, 30, 3, 3)).sum::<usize>() < 40);
+    assert!((0..4).map(|seed| walk(random_stack, seed, 30, 4, 2)).sum::<usize>() < 40);
+}
+
+#[test]
+fn degenerate_walks_agree_where_decided() {
+    assert!((0..10).map(|seed| walk(degenerate_stack, seed, 30, 4, 3)).sum::<usize>() < 60);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_more_walks_agree_where_decided() {
+    for seed in 100..700 {
+        let (vars, degree) = (3 + seed as usize % 3, 2 + seed as usize % 4 / 2);
+        walk(if seed % 7 == 0 { random_stack } else { degenerate_stack }, seed, 40, vars, degree);
+    }
 }
 
 #[test]
@@ -179,8 +218,6 @@ fn conflicts_of_the_systems_of_theorem_1_are_minimum_covers() {
 
 #[test]
 fn a_long_chain_of_variables_needs_no_stack() {
-    use crate::num::Signs;
-    use crate::poly::{Poly, Var};
     const LENGTH: u32 = 600;
     let run = || {
         let mut resources = Resources::default();

@@ -87,10 +87,19 @@ impl Leaves {
 
     /// Opens leaves until there is a solution, or a conflict that is minimal or minimum.
     pub fn search(&mut self, goal: ConflictSize, context: &mut Context) -> Limited<()> {
-        self.pool.recall(context.budget)?;
+        let budget = context.budget;
+        self.pool.recall(budget)?;
         while self.pool.solution().is_none() && self.guarantee() < goal {
             match self.next_leaf(goal, context)? {
-                Some(leaf) => self.open(leaf, context)?,
+                Some(leaf) => {
+                    // A sample inside a known conflict has just one row to prove.
+                    let inside = self.best.as_ref().is_some_and(|best| leaf.is_subset(best));
+                    let start = budget.ticks();
+                    self.open(leaf, context)?;
+                    if !inside {
+                        self.pool.explore(EXPLORATION + budget.ticks() - start, budget)?;
+                    }
+                }
                 None => {
                     self.postponed.clear();
                     self.round += 1;
@@ -110,9 +119,14 @@ impl Leaves {
         let (matrix, postponed) = (self.pool.matrix(), &self.postponed);
         if let Some(best) = self.best.as_ref().filter(|best| best.len() > self.floor) {
             budget.tick(matrix.cost())?;
-            let spare = matrix.spare_columns(best);
-            let mut leaves = spare.iter().map(|at| best.difference(&BitSet::from_iter([at])));
-            if let Some(leaf) = leaves.find(|leaf| !postponed.contains(leaf)) {
+            // Without its heaviest member a conflict is the cheapest to check.
+            let mut spare: Vec<usize> = matrix.spare_columns(best).iter().collect();
+            spare.sort_by_key(|&at| {
+                let poly = &self.pool.stack()[at].poly;
+                (poly.total_degree(), poly.terms().len())
+            });
+            let mut leaves = spare.iter().map(|&at| best.difference(&BitSet::from_iter([at])));
+            if let Some(leaf) = leaves.rfind(|leaf| !postponed.contains(leaf)) {
                 return Ok(Some(leaf));
             }
         }
@@ -138,14 +152,14 @@ impl Leaves {
     }
 
     fn open(&mut self, leaf: BitSet, context: &mut Context) -> Limited<()> {
-        let (budget, start) = (context.budget, context.budget.ticks());
+        let budget = context.budget;
         context.stats.irisc_leaves += 1;
         if let Some(near) = self.pool.nearest(&leaf).filter(|_| self.critical_effort > 0) {
             let constraints = self.constraints(&leaf);
             let guess = || critical::sample(&constraints, near, budget);
             if let Some(Some(point)) = budget.slice(self.critical_effort, guess)? {
                 context.stats.irisc_critical_samples += 1;
-                return self.store(point, start, context);
+                return self.pool.add(point, budget);
             }
         }
         let mut subset = leaf.clone();
@@ -157,7 +171,7 @@ impl Leaves {
                     for var in subset.iter().flat_map(|at| self.pool.stack()[at].poly.vars()) {
                         point.set(var, model.get(var).cloned().unwrap_or(Real::ZERO));
                     }
-                    return self.store(point, start, context);
+                    return self.pool.add(point, budget);
                 }
                 Some(Verdict::Unsat(core)) => {
                     let members: Vec<usize> = subset.iter().collect();
@@ -185,10 +199,5 @@ impl Leaves {
         let allowance = FIRST_ALLOWANCE << (self.round / count).min(40);
         let engine = &mut self.engines[self.round % count];
         context.budget.slice(allowance, || engine.check(&constraints, context))
-    }
-
-    fn store(&mut self, point: Point, start: u64, Context { budget, .. }: &Context) -> Limited<()> {
-        self.pool.add(point, budget)?;
-        self.pool.explore(EXPLORATION + budget.ticks() - start, budget)
     }
 }

@@ -25,7 +25,7 @@ pub struct Shrinker(Leaves);
 
 impl Default for Shrinker {
     fn default() -> Shrinker {
-        Shrinker(Leaves::new(vec![Box::<Cad>::default(), Box::<Nlsat>::default()], 0))
+        Shrinker(Leaves::new(vec![Box::<Nlsat>::default(), Box::<Cad>::default()], 0))
     }
 }
 
