@@ -129,6 +129,7 @@ options! {
     case_split: bool = "case-split", "true", "Look for models by fixing enough variables that the rest is linear.";
     nlsat_dynamic: bool = "nlsat-dynamic", "true", "NLSAT with a variable order driven by activity.";
     nlsat_orders: bool = "nlsat-orders", "true", "NLSAT under several static orders. One always runs, so that every check can end.";
+    eigen: bool = "eigen", "true", "Under the engine auto, the eigenvalue method on systems with as many equations as variables.";
     whole_formula: bool = "whole-formula", "true", "Work on the shared clauses as a whole, in turns with the host.";
     fresh_vars: bool = "fresh-vars", "false", "The host supplies fresh variables for the atoms of new lemmas.";
 }

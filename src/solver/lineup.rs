@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
+use super::shape::Shape;
 use super::turns::Share;
 use crate::engine::eigen::Eigen;
 use crate::engine::intervals::IntervalSearch;
@@ -15,7 +14,6 @@ use crate::engine::{Engine, Search};
 use crate::formula::simplify::{Growth, Rules};
 use crate::formula::{Formula, Lit, Model};
 
-use crate::num::Signs;
 use crate::options::{EngineChoice, Options};
 use crate::stats::Technique;
 
@@ -46,9 +44,6 @@ pub struct Entry {
     pub method: Method,
 }
 
-/// With more real variables than this, projection is seldom what decides, and linear reasoning and
-/// Boolean search count for more.
-const FEW_VARS: usize = 24;
 /// The unit of delay on a small formula: about a millisecond for each unit of weight.
 const SHORTEST_DELAY: u64 = 50_000;
 
@@ -82,6 +77,28 @@ fn linear(cover: Option<Cover>) -> Entrant {
     guarded(technique, move |formula, assumptions| LinearSearch::new(formula, assumptions, cover))
 }
 
+fn lottery(seed: u64) -> Entrant {
+    guarded(Technique::Nlsat, move |formula, assumptions| Lottery::new(formula, assumptions, seed))
+}
+
+fn subtropical(seed: u64) -> Entrant {
+    plain(Technique::Subtropical, move |formula| SubtropicalSearch::new(formula, seed))
+}
+
+fn moves(seed: u64) -> Entrant {
+    plain(Technique::LocalSearch, move |formula| MoveSearch::new(formula, Model::default(), seed))
+}
+
+fn numeric(seed: u64) -> Entrant {
+    plain(Technique::NumericSearch, move |formula| NumericSearch::new(formula, seed))
+}
+
+fn conjunction<E: Engine + Default + 'static>(technique: Technique) -> Entrant {
+    (technique, Method::Conjunction(|| Box::<E>::default()))
+}
+
+const ELIMINATED: Entrant = (Technique::Simplify, Method::Nested(Lineup::Eliminated));
+
 impl Lineup {
     pub fn rules(self, options: &Options) -> Rules {
         let growth = if self == Lineup::First { Growth::Gentle } else { Growth::Eager };
@@ -93,60 +110,45 @@ impl Lineup {
     }
 
     pub fn entries(self, formula: &Formula, options: &Options) -> Vec<Entry> {
-        let polys = || formula.atoms().map(|(_, atom)| &atom.poly);
-        let vars = polys().flat_map(|poly| poly.vars()).collect::<FxHashSet<_>>().len();
-        let many_vars = vars > FEW_VARS;
-        let is_linear = polys().all(|poly| poly.total_degree() == 1);
-        let (auto, seed) = (options.engine == EngineChoice::Auto, options.seed);
-        let first = self == Lineup::First;
+        let shape = Shape::of(formula);
         let delay_unit = SHORTEST_DELAY.max(4 * formula.reading_ticks());
-
-        // Each has a weight for few variables and one for many, and waits for some units of delay.
         let mut entries = Vec::new();
+        // A weight for few variables and one for many, and the units of delay before the first turn.
         let mut enter =
             |wanted: bool, weights: [u64; 2], delay: u64, (technique, method): Entrant| {
-                let share = Share::new(weights[usize::from(many_vars)]).after(delay * delay_unit);
+                let share =
+                    Share::new(weights[usize::from(shape.many_vars)]).after(delay * delay_unit);
                 entries.extend(wanted.then_some(Entry { technique, share, method }));
             };
-        let cautious = Strategy {
-            sample_ends: false,
-            bump_once: true,
-            substitution_degree: 1,
-            ..Strategy::DYNAMIC
-        };
-        let intervals = plain(Technique::Intervals, IntervalSearch::new);
-        let subtropical =
-            plain(Technique::Subtropical, move |formula| SubtropicalSearch::new(formula, seed));
-        let moves = plain(Technique::LocalSearch, move |formula| {
-            MoveSearch::new(formula, Model::default(), seed)
-        });
-        let numeric =
-            plain(Technique::NumericSearch, move |formula| NumericSearch::new(formula, seed));
-        let lottery = guarded(Technique::Nlsat, move |formula, assumptions| {
-            Lottery::new(formula, assumptions, seed)
-        });
-        let eliminated = (Technique::Simplify, Method::Nested(Lineup::Eliminated));
-        let is_conjunction = formula.units().count() == formula.clauses.len();
-        let equations = formula.units().filter(|unit| unit.signs == Signs::EQ).count();
-        let is_system = is_conjunction && !is_linear && equations >= vars;
-        let eigen = (Technique::Eigen, Method::Conjunction(|| Box::<Eigen>::default()));
-        let splits = auto && first && options.case_split && !is_linear;
+        let (auto, first) = (options.engine == EngineChoice::Auto, self == Lineup::First);
+        let (searches, seed) = (auto && first && !shape.linear, options.seed);
+        let numeric_weights = if shape.geometric { [2, 12] } else { [1, 2] };
 
-        enter(auto && first && options.linearization && is_linear, [24, 24], 0, linear(None));
-        enter(auto && options.intervals, [2, 1], 0, intervals);
+        enter(auto && first && shape.linear && options.linearization, [24, 24], 0, linear(None));
+        enter(
+            auto && options.intervals,
+            [2, 1],
+            0,
+            plain(Technique::Intervals, IntervalSearch::new),
+        );
         enter(options.nlsat_dynamic, [4, 6], 0, nlsat(Strategy::DYNAMIC));
-        enter(true, [4, 1], u64::from(many_vars), nlsat(Strategy::fixed(Heuristic::Brown)));
-        enter(auto && first && options.subtropical && !is_linear, [2, 1], 0, subtropical);
-        enter(auto && first && options.linearization && !is_linear, [1, 3], 1, linear(None));
-        enter(auto && first && options.local_search && !is_linear, [1, 6], 1, moves);
-        enter(auto && options.numeric_search && !is_linear, [1, 2], 1, numeric);
-        enter(first && options.solve_equations, [8, 3], 1, eliminated);
-        enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(cautious));
+        enter(true, [4, 1], shape.many_vars.into(), nlsat(Strategy::fixed(Heuristic::Brown)));
+        enter(searches && options.subtropical, [2, 1], 0, subtropical(seed));
+        enter(searches && options.linearization, [1, 3], 1, linear(None));
+        enter(searches && options.local_search, [1, 6], 1, moves(seed));
+        enter(auto && !shape.linear && options.numeric_search, numeric_weights, 1, numeric(seed));
+        enter(first && options.solve_equations, [8, 3], 1, ELIMINATED);
+        enter(first && options.nlsat_dynamic, [2, 4], 1, nlsat(Strategy::CAUTIOUS));
         enter(options.nlsat_orders, [2, 1], 2, nlsat(Strategy::fixed(Heuristic::Constrained)));
-        enter(options.nlsat_orders, [4, 4], 2, lottery);
-        enter(auto && first && is_system && vars > 1, [16, 2], 1, eigen);
-        enter(splits, [1, 3], 2, linear(Some(Cover::Bounded)));
-        enter(splits, [1, 1], 4, linear(Some(Cover::Fewest)));
+        enter(options.nlsat_orders, [4, 4], 2, lottery(seed));
+        enter(
+            searches && shape.system && options.eigen,
+            [16, 2],
+            1,
+            conjunction::<Eigen>(Technique::Eigen),
+        );
+        enter(searches && options.case_split, [1, 3], 2, linear(Some(Cover::Bounded)));
+        enter(searches && options.case_split, [1, 1], 4, linear(Some(Cover::Fewest)));
         entries
     }
 }

@@ -5,6 +5,7 @@ mod last_model;
 mod lineup;
 mod portfolio;
 mod race;
+mod shape;
 mod shrink;
 mod stack;
 #[cfg(test)]

@@ -42,6 +42,14 @@ pub struct Strategy {
 impl Strategy {
     pub const DYNAMIC: Strategy = Strategy { dynamic: true, ..Strategy::fixed(Heuristic::Brown) };
 
+    /// Differs from `DYNAMIC` in every choice, and so tends to succeed on other problems.
+    pub const CAUTIOUS: Strategy = Strategy {
+        sample_ends: false,
+        bump_once: true,
+        substitution_degree: 1,
+        ..Strategy::DYNAMIC
+    };
+
     /// A complete strategy.
     pub const fn fixed(heuristic: Heuristic) -> Strategy {
         Strategy {

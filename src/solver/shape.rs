@@ -1,0 +1,36 @@
+//! The features of a formula that the schedule goes by.
+
+use rustc_hash::FxHashSet;
+
+use crate::formula::{Constraint, Formula};
+use crate::num::Signs;
+
+/// With more real variables than this, projection is seldom what decides, and linear reasoning and
+/// Boolean search count for more.
+const FEW_VARS: usize = 24;
+
+pub struct Shape {
+    pub many_vars: bool,
+    pub linear: bool,
+    /// Unit clauses alone, with at least as many equations as variables, and more than one.
+    pub system: bool,
+    /// Unit clauses alone, among them an equation with a square, such as a distance.
+    pub geometric: bool,
+}
+
+impl Shape {
+    pub fn of(formula: &Formula) -> Shape {
+        let polys = || formula.atoms().map(|(_, atom)| &atom.poly);
+        let vars = polys().flat_map(|poly| poly.vars()).collect::<FxHashSet<_>>().len();
+        let conjunction = formula.units().count() == formula.clauses.len();
+        let equations = || formula.units().filter(|unit| unit.signs == Signs::EQ);
+        let has_square =
+            |unit: Constraint| unit.poly.degrees().iter().any(|power| power.exponent > 1);
+        Shape {
+            many_vars: vars > FEW_VARS,
+            linear: polys().all(|poly| poly.total_degree() == 1),
+            system: conjunction && vars > 1 && equations().count() >= vars,
+            geometric: conjunction && equations().any(has_square),
+        }
+    }
+}
