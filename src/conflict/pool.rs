@@ -18,6 +18,8 @@ use crate::real::Point;
 /// Bounds on what is carried from one stack to the next: samples, and their coordinates and truths.
 const KEPT_SAMPLES: usize = 256;
 const KEPT_WEIGHT: usize = 1 << 18;
+/// Beyond this weight, the worse half of the samples leave only their rows behind.
+const MOST_WEIGHT: usize = 1 << 20;
 const WEIGHT_BYTES: usize = 80;
 
 #[derive(Default)]
@@ -26,6 +28,8 @@ struct Sample {
     truths: FxHashMap<Constraint, bool>,
     /// The positions of the stack that fail here.
     row: BitSet,
+    /// Its lines have yet to be followed.
+    unexplored: bool,
 }
 
 #[derive(Default)]
@@ -36,8 +40,6 @@ pub struct Pool {
     /// Samples of earlier stacks that are not in the matrix yet, the newest last.
     waiting: VecDeque<Sample>,
     samples: Vec<Sample>,
-    /// Samples whose lines have not been followed.
-    unexplored: Vec<usize>,
     matrix: Matrix,
     solution: Option<Point>,
 }
@@ -95,12 +97,13 @@ impl Pool {
             }
             let sample = self.waiting.pop_back().expect("it has just been read");
             self.solution = sample.row.is_empty().then(|| sample.point.clone());
-            self.samples.push(sample);
+            self.samples.push(Sample { unexplored: false, ..sample });
             if self.waiting.is_empty() || self.solution.is_some() {
                 // Back into the order of age.
                 self.samples.reverse();
-                self.unexplored
-                    .extend((0..self.samples.len()).min_by_key(|&at| self.samples[at].row.len()));
+                if let Some(best) = self.samples.iter_mut().min_by_key(|sample| sample.row.len()) {
+                    best.unexplored = true;
+                }
             }
         }
         Ok(())
@@ -108,7 +111,7 @@ impl Pool {
 
     /// A variable without a value is zero.
     pub fn add(&mut self, point: Point, budget: &Budget) -> Limited<()> {
-        let mut sample = Sample { point, ..Sample::default() };
+        let mut sample = Sample { point, unexplored: true, ..Sample::default() };
         sample.evaluate(&self.stack, budget)?;
         self.store(sample, budget)
     }
@@ -122,7 +125,10 @@ impl Pool {
         } else {
             self.matrix.add_row(sample.row.clone(), budget)?;
         }
-        self.unexplored.push(self.samples.len());
+        if self.samples.len() * weight > MOST_WEIGHT {
+            self.samples.sort_by_cached_key(|sample| sample.row.len());
+            self.samples.truncate(self.samples.len().div_ceil(2));
+        }
         self.samples.push(sample);
         Ok(())
     }
@@ -131,28 +137,29 @@ impl Pool {
     /// proves something new becomes a sample.
     pub fn explore(&mut self, ticks: u64, budget: &Budget) -> Limited<()> {
         let explored = budget.slice(ticks, || {
-            let failures = |pool: &Pool, at: usize| pool.samples[pool.unexplored[at]].row.len();
-            while let Some(best) =
-                (0..self.unexplored.len()).rev().min_by_key(|&at| failures(self, at))
-            {
-                budget.tick(self.unexplored.len())?;
-                let start = self.unexplored.remove(best);
-                let failing = self.samples[start].row.iter().map(|at| &self.stack[at].poly);
+            loop {
+                budget.tick(self.samples.len() + self.dimension)?;
+                let unexplored = self.samples.iter_mut().rev().filter(|sample| sample.unexplored);
+                let Some(best) = unexplored.min_by_key(|sample| sample.row.len()) else {
+                    return Ok(());
+                };
+                best.unexplored = false;
+                let (point, row) = (best.point.clone(), best.row.clone());
+                let failing = row.iter().map(|at| &self.stack[at].poly);
                 for var in failing.flat_map(Interned::vars).collect::<BTreeSet<_>>() {
                     if self.solution.is_some() {
                         return Ok(());
                     }
-                    self.follow(start, var, budget)?;
+                    self.follow(&point, &row, var, budget)?;
                 }
             }
-            Ok(())
         });
         explored.map(drop)
     }
 
-    fn follow(&mut self, start: usize, var: Var, budget: &Budget) -> Limited<()> {
+    /// Looks along `var` from a point whose row is `row`.
+    fn follow(&mut self, point: &Point, row: &BitSet, var: Var, budget: &Budget) -> Limited<()> {
         budget.tick(self.stack.len())?;
-        let Sample { point, row, .. } = &self.samples[start];
         let moving: BitSet =
             (0..self.stack.len()).filter(|&at| self.stack[at].poly.degree(var) > 0).collect();
         let mut line = Line::default();
@@ -168,11 +175,14 @@ impl Pool {
         rows.sort_by_key(|(cell, row)| (row.len(), cell % 2));
         for (cell, row) in rows {
             if self.solution.is_none() && !self.matrix.implies(&row, budget)? {
-                let mut point = self.samples[start].point.clone();
+                let mut point = point.clone();
                 point.set(var, line.sample(cell, budget)?);
                 let truths =
                     self.stack.iter().zip(0..).map(|(c, at)| (c.clone(), !row.contains(at)));
-                self.store(Sample { point, truths: truths.collect(), row }, budget)?;
+                self.store(
+                    Sample { point, truths: truths.collect(), row, unexplored: true },
+                    budget,
+                )?;
             }
         }
         Ok(())

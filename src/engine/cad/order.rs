@@ -10,6 +10,9 @@ use crate::formula::Constraint;
 use crate::num::Signs;
 use crate::poly::Var;
 
+/// The greedy heuristics take quadratic time, and give way to plain degrees after these ticks.
+const GREEDY_EFFORT: u64 = 2_000_000;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heuristic {
     /// Brown's: project first what has the lowest degree, in the lightest and the fewest terms.
@@ -25,11 +28,12 @@ impl Heuristic {
 
     pub fn order(self, stack: &[Constraint], budget: &Budget) -> Limited<Vec<Var>> {
         let by_degrees = by_degrees(stack, budget)?;
-        match self {
-            Heuristic::Degrees => Ok(by_degrees),
-            Heuristic::Definitions => definitions_last(by_degrees, stack, budget),
+        let refined = budget.slice(GREEDY_EFFORT, || match self {
+            Heuristic::Degrees => Ok(by_degrees.clone()),
+            Heuristic::Definitions => definitions_last(by_degrees.clone(), stack, budget),
             Heuristic::Pruning => pruning_first(&by_degrees, stack, budget),
-        }
+        })?;
+        Ok(refined.unwrap_or(by_degrees))
     }
 }
 
