@@ -117,7 +117,7 @@ options! {
     last_model: bool = "last-model", "true", "Try the last model first, and repair it one variable at a time.";
     solve_equations: bool = "solve-equations", "true", "Remove variables by solving equations.";
     factor_atoms: bool = "factor-atoms", "true", "Split atoms whose polynomials factor.";
-    unconstrained: bool = "unconstrained", "true", "Drop clauses that some variable can always satisfy.";
+    unconstrained: bool = "unconstrained", "true", "Remove variables that can always satisfy their clauses, or that lie between two bounds and occur nowhere else.";
     independent_parts: bool = "independent-parts", "true", "Solve parts that share no variable separately.";
     intervals: bool = "intervals", "true", "Sign reasoning, interval propagation, and branch and prune.";
     subtropical: bool = "subtropical", "true", "Subtropical search for models.";

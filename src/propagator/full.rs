@@ -130,12 +130,9 @@ impl Propagator {
         loop {
             let Propagator { stack, whole, mirror, .. } = self;
             let is_shared = whole.is_open(mirror, &stack.resources);
+            let mut ticks = whole.host_turn(mirror, &stack.resources);
             let context = &mut stack.resources.context();
-            let mut ticks = if is_shared {
-                whole.host_credit(context.budget).max(LEAST_CHECK_TICKS)
-            } else {
-                u64::MAX
-            };
+
             if !lemmas.is_empty() {
                 // Neither lemmas nor the check need ever end, so the check gets turns of every length.
                 ticks = ticks.min(LEAST_CHECK_TICKS * luby(self.unfinished_checks + 1).pow(2));

@@ -211,17 +211,26 @@ impl Propagator {
     }
 
     fn check_partial(&mut self) -> Limited<()> {
-        while self.whole.is_due(&self.mirror, &self.stack.resources) {
-            self.take_whole_turn()?;
+        loop {
+            while self.whole.is_due(&self.mirror, &self.stack.resources) {
+                self.take_whole_turn()?;
+            }
+            if self.outbox.has_conflict() || self.whole.is_steering() {
+                return Ok(());
+            }
+            // One run of the simplex can be long, and must not keep the portfolio from its turn.
+            let ticks = self.whole.host_turn(&self.mirror, &self.stack.resources);
+            let context = &mut self.stack.resources.context();
+            let budget = context.budget;
+            if let Some(core) =
+                budget.slice(ticks, || self.partial.check(&self.trail, &self.mirror, context))?
+            {
+                if let Some(core) = core {
+                    self.send_conflict(&core);
+                }
+                return Ok(());
+            }
         }
-        if self.outbox.has_conflict() || self.whole.is_steering() {
-            return Ok(());
-        }
-        let context = &mut self.stack.resources.context();
-        if let Some(core) = self.partial.check(&self.trail, &self.mirror, context)? {
-            self.send_conflict(&core);
-        }
-        Ok(())
     }
 
     /// Tells the host that these true literals cannot all hold.

@@ -12,6 +12,7 @@ use crate::solver::{Portfolio, Share};
 
 /// The portfolio gets this many ticks for each tick of the host's search and the work that it causes.
 const WEIGHT: u64 = 12;
+const SHORTEST_HOST_TURN: u64 = 20_000;
 
 /// A model of the shared clauses, as a value for every variable.
 pub struct Guide {
@@ -61,8 +62,14 @@ impl Whole {
         self.is_open(mirror, resources) && self.host_credit(&resources.budget) == 0
     }
 
-    /// How many ticks the host's side may spend before the portfolio's next turn.
-    pub fn host_credit(&self, budget: &Budget) -> u64 {
+    /// How long the host's side may work at a stretch.
+    pub fn host_turn(&self, mirror: &Mirror, resources: &Resources) -> u64 {
+        let credit = || self.host_credit(&resources.budget).max(SHORTEST_HOST_TURN);
+        if self.is_open(mirror, resources) { credit() } else { u64::MAX }
+    }
+
+    /// How many ticks the host's side may spend before the portfolio is due.
+    fn host_credit(&self, budget: &Budget) -> u64 {
         let State::Running { share, start, .. } = &self.0 else { return 0 };
         (share.spent() / WEIGHT).saturating_sub(budget.ticks() - start - share.spent())
     }

@@ -103,7 +103,9 @@ impl Portfolio {
                 }
             }
         }
-        let extend = |context: &mut Context| simplifier.extend(self.model.clone(), context.budget);
-        Ok(Some(Ok(billed(Technique::Simplify, context, extend)?)))
+        billed(Technique::Simplify, context, |context| {
+            simplifier.extend(&mut self.model, context.budget)
+        })?;
+        Ok(Some(Ok(self.model.clone())))
     }
 }

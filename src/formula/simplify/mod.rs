@@ -4,6 +4,7 @@
 //! names assumptions of the input. Every variable that is removed leaves a step behind, and
 //! replaying the steps backwards extends a model of the result to one of the input.
 
+mod bounds;
 mod equations;
 mod factors;
 mod origins;
@@ -94,6 +95,9 @@ impl Simplifier {
             if let Some(growth) = self.rules.equations {
                 changed |= self.solve_equations(growth, store, budget)?;
             }
+            if !changed && self.rules.unconstrained {
+                changed = self.resolve_bounds(store, budget)?;
+            }
             if !changed && self.rules.factors {
                 changed = self.split_factors(store, budget)?;
             }
@@ -119,10 +123,11 @@ impl Simplifier {
         self.steps.iter().any(|step| matches!(step, Step::Solve(..)))
     }
 
-    /// Extends the joined models of the parts to a complete model of the input.
-    pub fn extend(&self, mut model: Model, budget: &Budget) -> Limited<Model> {
-        self.atoms.complete(&mut model);
-        for step in self.steps.iter().rev() {
+    /// Extends the joined models of the parts to a complete model of the input. It uses the steps
+    /// up, so a call after running out of budget goes on with the rest.
+    pub fn extend(&mut self, model: &mut Model, budget: &Budget) -> Limited<()> {
+        self.atoms.complete(model);
+        while let Some(step) = self.steps.last() {
             match step {
                 Step::Assert(lit) => model.bools[lit.var().index()] = lit.is_positive(),
                 Step::Solve(var, constraints) => {
@@ -135,8 +140,9 @@ impl Simplifier {
                     model.point.set(*var, allowed.sample(true, budget)?);
                 }
             }
+            self.steps.pop();
         }
-        Ok(model)
+        Ok(())
     }
 
     /// The clause with `constraints` as further alternatives, or `None` if one of them always holds.
