@@ -142,3 +142,19 @@ fn a_million_rounds_leave_memory_flat() {
     let (early, late) = (run(50_000), run(950_000));
     assert!((late.wrapping_sub(early) as i64) < 256 << 10, "{early} bytes, then {late}");
 }
+
+#[test]
+fn a_cycle_of_inequalities() {
+    assert_scales(5000, |length| {
+        let links = (0..length).map(|at| format!("v{at} < v{}", (at + 1) % length));
+        decided(links, "auto", Answer::Unsat)
+    });
+}
+
+#[test]
+fn a_chain_of_equations_over_an_irrational() {
+    assert_scales(2000, |length| {
+        let links = (0..length).map(|at| format!("v{at} + 1 = v{}", at + 1));
+        decided(links.chain([format!("v0 * v{length} = 2")]), "auto", Answer::Sat)
+    });
+}
