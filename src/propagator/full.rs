@@ -7,7 +7,7 @@ use crate::engine::Verdict;
 use crate::engine::cdcl::luby;
 use crate::engine::linear::refine;
 use crate::formula::{Constraint, Lit, Model};
-use crate::options::EngineChoice;
+use crate::options::{ConflictSize, EngineChoice};
 use crate::real::Point;
 use crate::solver::{Status, Unknown, billed};
 use crate::stats::Technique;
@@ -137,15 +137,17 @@ impl Propagator {
                 // Neither lemmas nor the check need ever end, so the check gets turns of every length.
                 ticks = ticks.min(LEAST_CHECK_TICKS * luby(self.unfinished_checks + 1).pow(2));
             }
-            let (budget, start) = (context.budget, context.budget.ticks());
+            let budget = context.budget;
             let verdict = budget.slice(ticks, || stack.decider.decide(&constraints, context))?;
             self.unfinished_checks += u64::from(verdict.is_none());
             match verdict {
                 Some(Verdict::Sat(point)) => return Ok(Attempt::Point(point)),
-                Some(Verdict::Unsat(core)) => {
-                    let (effort, goal) = (budget.ticks() - start, context.options.conflict);
-                    let (core, _) =
-                        stack.shrinker.shrink(&constraints, core, effort, goal, context);
+                Some(Verdict::Unsat(mut core)) => {
+                    // Shrinking does not speed the search up, so it runs only for a guarantee.
+                    let goal = context.options.conflict;
+                    if goal > ConflictSize::Small {
+                        core = stack.shrinker.shrink(&constraints, core, 0, goal, context).0;
+                    }
                     self.send_conflict(&core.into_iter().map(|at| lits[at]).collect::<Vec<_>>());
                     self.send_lemmas(std::mem::take(&mut lemmas));
                     return Ok(Attempt::Done(ModelCheck::Reject));
