@@ -23,7 +23,8 @@ impl Work {
     /// Pays for `count` products of coefficients with these lengths in bits.
     pub fn spend(&mut self, count: usize, bits: u64, other_bits: u64) -> Result<(), Error> {
         check_bits((bits + other_bits).saturating_sub(2))?;
-        let each = 1 + (1 + bits / 64) * (1 + other_bits / 64) / 64;
+        let (words, other_words) = (bits / 64, other_bits / 64);
+        let each = 1 + (words + other_words) / 8 + words * other_words / 64;
         self.0 = self.0.saturating_add(each.saturating_mul(count as u64));
         within(self.0 <= MAX_WORK, || format!("takes more than {MAX_WORK} steps to expand"))
     }
@@ -69,6 +70,11 @@ impl Expansion {
         self.numer.terms().len()
     }
 
+    /// Its length in small monomials; one with many variables counts as several.
+    fn bulk(&self) -> usize {
+        self.numer.terms().iter().map(|term| 1 + term.monomial.powers().len() / 16).sum()
+    }
+
     fn bits(&self) -> u64 {
         self.numer.coefficient_bits().max(self.denom.bits())
     }
@@ -92,7 +98,7 @@ impl Expansion {
         let mut monomials = Vec::new();
         for (weight, part) in parts {
             let factor = weight.numer() * &(&denom / &(weight.denom() * &part.denom));
-            work.spend(part.len(), factor.bits(), part.numer.coefficient_bits())?;
+            work.spend(part.bulk(), factor.bits(), part.numer.coefficient_bits())?;
             monomials.extend(part.numer.scaled(&factor).into_terms());
         }
         Expansion::reduced(Poly::from_terms(monomials), denom)
@@ -100,7 +106,7 @@ impl Expansion {
 
     pub fn mul(&self, other: &Self, work: &mut Work, budget: &Budget) -> Result<Self, Error> {
         check_degree((self.numer.total_degree() + other.numer.total_degree()).into())?;
-        work.spend(self.len().saturating_mul(other.len()), self.bits(), other.bits())?;
+        work.spend(self.bulk().saturating_mul(other.bulk()), self.bits(), other.bits())?;
         let numer = self.numer.mul(&other.numer, budget).expect("this budget has no limits");
         Expansion::reduced(numer, &self.denom * &other.denom)
     }

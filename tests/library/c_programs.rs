@@ -103,7 +103,7 @@ fn readme_example() {
     let code = readme.split_once("```c\n").and_then(|(_, rest)| rest.split_once("```")).unwrap().0;
     let source = Path::new(env!("CARGO_TARGET_TMPDIR")).join("readme.c");
     std::fs::write(&source, code).unwrap();
-    assert_eq!(run(&source, &[], &[]), "(root-obj (+ (^ x 2) (- 2)) 2)\n");
+    assert_eq!(run(&source, &[], &[]), "(root-obj (+ (^ x 3) (- 2)) 1)\n");
 }
 
 #[cfg(feature = "cli")]

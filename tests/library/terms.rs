@@ -79,6 +79,8 @@ fn what_is_too_large_is_refused() {
         ("x > 1e-99999999999999999999".into(), "digits"),
         (format!("x > {}", "9".repeat(100_001)), "digits"),
         (format!("({long_sum})^2 > 0"), "steps"),
+        (format!("({long_sum}) * (x + 1)^9 * 1e99000 > 0"), "steps"),
+        (format!("{} * ({long_sum}) * (x + 1)^99 > 0", long_sum.replace('+', "*")), "steps"),
     ];
     for (text, cause) in cases {
         let result = Solver::new().define_parsed(1, &text);
