@@ -196,8 +196,9 @@ def main() -> None:
             continue
         if args.verify:
             claims = {(tuple(run.members), run.guarantee): run for run in case.values()}
-            results = [within(2 * args.timeout, partial(verify, literals, run, milliseconds))
-                       for run in claims.values()]
+            results = [
+                within(2 * args.timeout, partial(verify, literals, run, milliseconds)) for run in claims.values()
+            ]
             verdicts += results
             if False in results:
                 print(f"WRONG: {path}")
