@@ -212,3 +212,14 @@ fn a_bad_command_line_is_refused_in_one_message() {
     assert!(answers(&["--help"], "").contains("Examples: realprop"));
     assert!(answers(&["--list-options"], "").contains("timeout-ms=0"));
 }
+
+#[test]
+fn a_limit_that_strikes_while_the_model_is_checked_is_no_error() {
+    // The solver never sees the power, and only the check of the model has to evaluate it.
+    let script = "(set-option :tick-limit 20000) (declare-const x Real) (assert (= (* x x) 2))
+        (assert (or true (> (^ (+ x 1) 900) 0))) (check-sat)";
+    for (args, answer) in [(&[][..], "sat\n"), (&["--check-model"], "unknown\n")] {
+        let run = crate::feed(&mut crate::realprop(args), script.as_bytes());
+        assert_eq!((run.status, run.out.as_str()), (0, answer));
+    }
+}

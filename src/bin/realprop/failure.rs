@@ -11,7 +11,7 @@ pub struct Place {
 
 impl Place {
     pub fn fail(self, message: impl Into<String>) -> Failure {
-        Failure { place: Some(self), message: message.into() }
+        Failure::from(message.into()).near(self)
     }
 }
 
@@ -19,6 +19,8 @@ impl Place {
 pub struct Failure {
     place: Option<Place>,
     message: String,
+    /// A limit or an interrupt ended the work; nothing is wrong with the script.
+    pub stopped: bool,
 }
 
 pub type Outcome<T> = Result<T, Failure>;
@@ -32,7 +34,7 @@ impl Failure {
 
 impl From<String> for Failure {
     fn from(message: String) -> Failure {
-        Failure { place: None, message }
+        Failure { place: None, message, stopped: false }
     }
 }
 

@@ -7,7 +7,7 @@ use std::ptr;
 use realprop::capi::*;
 
 use crate::args::Notation;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::logic::Relation;
 
 pub(super) fn code_of(relation: Relation) -> i32 {
@@ -53,7 +53,9 @@ impl Theory {
         if code.into() >= 0 {
             return Ok(code);
         }
-        Err(unsafe { owned(realprop_last_error(self.handle)) }.into())
+        let mut failure = Failure::from(unsafe { owned(realprop_last_error(self.handle)) });
+        failure.stopped = code.into() == i64::from(REALPROP_ERROR_STOPPED);
+        Err(failure)
     }
 
     /// Runs a call that gives a text if it returns 1.

@@ -39,7 +39,18 @@ impl Script {
         let named =
             self.problem.assertions().filter_map(|a| Some((name_of(a.name.as_ref()?), a.term)));
         let named = named.collect();
-        self.state = self.decide(named, given, &watched)?;
+        self.state = match self.decide(named, given, &watched) {
+            // A limit can also strike while the model is evaluated.
+            Err(failure) if failure.stopped => {
+                let word = match (watched.saw_ctrl_c(), watched.must_stop()) {
+                    (true, _) => "interrupted",
+                    (false, true) => "timeout",
+                    (false, false) => "resourceout",
+                };
+                self.unknown(word, &failure.to_string())
+            }
+            decided => decided?,
+        };
         let word = match self.state {
             State::Sat => "sat",
             State::Unsat(_) => "unsat",
