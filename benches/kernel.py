@@ -37,7 +37,7 @@ def draw(variables: int, degree: int, bits: int, terms: int | None = None) -> fm
 def cases() -> Iterator[Case]:
     shapes = {
         "1 variable, degree 40, 200 bits": (1, 40, 200, None),
-        "2 variables, degree 8, 60 bits": (2, 8, 60, None),
+        "2 variables, degree 8, 28 bits": (2, 8, 28, None),
         "3 variables, degree 4, 20 bits": (3, 4, 20, None),
         "6 variables, degree 4, 12 terms": (6, 4, 8, 12),
     }

@@ -134,12 +134,16 @@ impl Propagator {
             let context = &mut stack.resources.context();
 
             if !lemmas.is_empty() {
-                // Neither lemmas nor the check need ever end, so the check gets turns of every length.
-                ticks = ticks.min(LEAST_CHECK_TICKS * luby(self.unfinished_checks + 1).pow(2));
+                // Neither lemmas nor the check need ever end. So the check gets as long as the lemmas
+                // have had since its last turn, and now and then a turn of every length.
+                let owed = context.budget.ticks() - self.last_check_end;
+                ticks = ticks
+                    .min(owed.max(LEAST_CHECK_TICKS * luby(self.unfinished_checks + 1).pow(2)));
             }
             let budget = context.budget;
             let verdict = budget.slice(ticks, || stack.decider.decide(&constraints, context))?;
             self.unfinished_checks += u64::from(verdict.is_none());
+            self.last_check_end = budget.ticks();
             match verdict {
                 Some(Verdict::Sat(point)) => return Ok(Attempt::Point(point)),
                 Some(Verdict::Unsat(mut core)) => {

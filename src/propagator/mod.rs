@@ -49,6 +49,8 @@ pub struct Propagator {
     whole: Whole,
     /// How many complete checks have been broken off in favour of other work.
     unfinished_checks: u64,
+    /// The tick at which the complete check last had a turn.
+    last_check_end: u64,
     /// Whether the host announces its solves, so that limits span them.
     announced: bool,
     gave_up: Option<Unknown>,

@@ -223,3 +223,14 @@ fn a_limit_that_strikes_while_the_model_is_checked_is_no_error() {
         assert_eq!((run.status, run.out.as_str()), (0, answer));
     }
 }
+
+#[test]
+fn lemmas_for_the_host_do_not_crowd_out_the_complete_check() {
+    // A long polynomial that changes sign on the positive orthant.
+    let script = "(declare-const x Real) (declare-const y Real) (declare-const z Real) (declare-const w Real)
+        (assert (and (> x 0) (> y 0) (> z 0) (> w 0)))
+        (assert (= (^ (+ 1 x y z w) 12) (* 10000000000 (^ (* x y) 3) (^ (* z w) 2)))) (check-sat)";
+    let args = ["--no-shared-clauses", "--stats", "--option", "tick-limit=100000000"];
+    let run = crate::feed(&mut crate::realprop(&args), script.as_bytes());
+    assert_eq!((run.out.as_str(), run.statistic("linear.lemmas")), ("sat\n", 0));
+}

@@ -23,6 +23,8 @@ const MOST_PARTNERS: usize = 12;
 const FINEST_GRID: u64 = 128;
 /// A monomial whose value would have more bits than this is left alone.
 const LONGEST_PRODUCT: u64 = 4096;
+/// A longer polynomial is left alone too: pivoting it into the rows of its lemmas would fill the tableau.
+const LONGEST_ROW: usize = 1000;
 
 struct Refiner<'a> {
     solution: &'a Solution<'a>,
@@ -32,7 +34,7 @@ struct Refiner<'a> {
 }
 
 /// Lemmas that `solution` violates, aimed at asserted constraints that fail at its point. There are
-/// none only when the values have grown too long to be worth following.
+/// none only when the values or the polynomials are too long to be worth following.
 pub fn refine(
     failing: &[Constraint],
     solution: &Solution,
@@ -46,7 +48,7 @@ pub fn refine(
         if *signs == Signs::NE && solution.poly(poly).is_zero() {
             let cases = Sign::ALL.map(|sign| Constraint { poly: poly.clone(), signs: sign.into() });
             refiner.lemmas.push(cases.into());
-        } else {
+        } else if poly.terms().len() <= LONGEST_ROW {
             wrong.extend(poly.terms().iter().map(|term| term.monomial.clone()));
         }
     }

@@ -173,6 +173,7 @@ impl Simplex {
                 continue;
             };
             budget.tick(row.entries.len())?;
+            budget.make_room(self.tableau.bytes())?;
             // The bound that each column meets when it moves so as to repair the row.
             let obstacles = row.entries.iter().map(|(column, coefficient)| {
                 (

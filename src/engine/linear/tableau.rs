@@ -50,6 +50,8 @@ pub struct Tableau {
     rows: Vec<Option<Row>>,
     occurrences: Vec<Occurrences>,
     spare: Entries,
+    /// The number of entries in all rows.
+    size: usize,
 }
 
 impl Tableau {
@@ -60,6 +62,11 @@ impl Tableau {
 
     pub fn row(&self, basic: Column) -> Option<&Row> {
         self.rows[basic as usize].as_ref()
+    }
+
+    /// A rough measure of the memory that the rows hold.
+    pub fn bytes(&self) -> usize {
+        2 * self.size * size_of::<(Column, Int)>()
     }
 
     pub fn count(&self, column: Column) -> usize {
@@ -92,6 +99,7 @@ impl Tableau {
             self.occurrences[column as usize].count += 1;
             self.occurrences[column as usize].rows.push(basic);
         }
+        self.size += row.entries.len();
         self.rows[basic as usize] = Some(row);
         basics.into_iter().for_each(|other| self.eliminate(basic, other));
         self.tidy_row(basic);
@@ -112,6 +120,7 @@ impl Tableau {
         let row = self.rows[basic as usize].take().expect("a basic column");
         row.entries.iter().for_each(|entry| self.occurrences[entry.0 as usize].count -= 1);
         charge_arithmetic(row.entries.len() as u64);
+        self.size -= row.entries.len();
         row
     }
 
@@ -129,6 +138,7 @@ impl Tableau {
     /// Replaces the basic column `column`, in the row of `basic`, with its own row.
     pub fn eliminate(&mut self, basic: Column, column: Column) {
         let mut row = self.rows[basic as usize].take().expect("a basic column");
+        self.size -= row.entries.len();
         let source = self.rows[column as usize].as_ref().expect("a basic column");
         let (_, coefficient) =
             row.entries.remove(row.position(column).expect("the column is in the row"));
@@ -161,6 +171,7 @@ impl Tableau {
         merged.extend(own);
         self.spare = std::mem::replace(&mut row.entries, merged);
         row.reduce();
+        self.size += row.entries.len();
         self.rows[basic as usize] = Some(row);
     }
 }
