@@ -23,12 +23,13 @@ enum Attempt {
 
 impl Propagator {
     pub(super) fn check_full(&mut self, assignment: &Trail) -> Limited<ModelCheck> {
-        let is_unmet = |clause: &[Lit]| clause.iter().all(|&lit| assignment.holds(!lit));
-        if self.outbox.clauses().any(is_unmet) {
+        if self.outbox.clauses().any(|clause| assignment.falsifies(clause)) {
             return Ok(ModelCheck::Reject);
         }
         // Only such a clause ties down a constant or a repeated atom, and some hosts forget clauses.
-        if let Some(lost) = self.mirror.formula.clauses.iter().find(|clause| is_unmet(clause)) {
+        if let Some(lost) =
+            self.mirror.formula.clauses.iter().find(|clause| assignment.falsifies(clause))
+        {
             self.outbox.send(lost.clone(), false);
             return Ok(ModelCheck::Reject);
         }
@@ -80,7 +81,7 @@ impl Propagator {
 
     /// The verdict that follows from a refutation or a model of the whole formula, if one does.
     fn apply_whole(&mut self, assignment: &Trail) -> Option<ModelCheck> {
-        if self.outbox.clauses().any(|clause| clause.iter().all(|&lit| assignment.holds(!lit))) {
+        if self.outbox.clauses().any(|clause| assignment.falsifies(clause)) {
             return Some(ModelCheck::Reject);
         }
         let guide = self.whole.guide()?;
@@ -218,7 +219,7 @@ impl Propagator {
             context.log_lemma(Technique::Linearization, |claim| claim.deny_all(&lemma));
             let lits: Vec<Lit> =
                 lemma.iter().map(|constraint| self.mirror.lemma_lit(constraint)).collect();
-            news |= self.mirror.unnamed() > 0 || lits.iter().all(|&lit| self.trail.holds(!lit));
+            news |= self.mirror.unnamed() > 0 || self.trail.falsifies(&lits);
             if lits.iter().any(|&lit| self.trail.holds(lit)) {
                 self.partial.reconsider();
             }

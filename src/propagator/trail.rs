@@ -19,6 +19,10 @@ impl Trail {
         self.holds.get(lit.index()) == Some(&true)
     }
 
+    pub fn falsifies(&self, clause: &[Lit]) -> bool {
+        clause.iter().all(|&lit| self.holds(!lit))
+    }
+
     pub fn is_assigned(&self, lit: Lit) -> bool {
         self.holds(lit) || self.holds(!lit)
     }

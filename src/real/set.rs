@@ -78,6 +78,10 @@ impl RealSet {
         Ok(inside)
     }
 
+    pub fn intersection(self, other: &RealSet, budget: &Budget) -> Limited<RealSet> {
+        Ok(self.narrowed_by(other, budget)?.unwrap_or(self))
+    }
+
     /// The common part, or `None` if that is all of `self`.
     pub fn narrowed_by(&self, other: &RealSet, budget: &Budget) -> Limited<Option<RealSet>> {
         let (mut own, mut others) = (self.cuts.iter().peekable(), other.cuts.iter().peekable());

@@ -93,7 +93,7 @@ impl LastModel {
         for Constraint { poly, signs } in own {
             self.point.fill(poly.vars());
             let set = RealSet::with_signs(&self.point.fiber(poly, var, budget)?, *signs);
-            allowed = allowed.narrowed_by(&set, budget)?.unwrap_or(allowed);
+            allowed = allowed.intersection(&set, budget)?;
             if allowed.is_empty() {
                 break;
             }

@@ -77,12 +77,12 @@ impl Feasible {
         while !wanted.is_empty() {
             let (mut left, mut count) = (wanted.clone(), 0);
             while !left.is_empty() {
-                left = left.narrowed_by(&candidates[count].allowed, budget)?.unwrap_or(left);
+                left = left.intersection(&candidates[count].allowed, budget)?;
                 count += 1;
             }
             let needed = candidates[count - 1];
             core.push(needed.lit);
-            wanted = wanted.narrowed_by(&needed.allowed, budget)?.unwrap_or(wanted);
+            wanted = wanted.intersection(&needed.allowed, budget)?;
         }
         Ok(core)
     }

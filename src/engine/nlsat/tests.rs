@@ -1,18 +1,8 @@
 use super::*;
 use crate::budget::Limits;
 use crate::engine::Resources;
-use crate::engine::cad::Cad;
-use crate::formula::testing::{constraints, random_constraint};
-
-fn random_stack(
-    random: &mut Random,
-    vars: usize,
-    length: usize,
-    resources: &mut Resources,
-) -> Vec<Constraint> {
-    let all = std::iter::repeat_with(|| random_constraint(random, vars, 3, &mut resources.store));
-    all.filter(|constraint| constraint.constant().is_none()).take(length).collect()
-}
+use crate::engine::agreement::{is_conflict, random_stack};
+use crate::formula::testing::constraints;
 
 /// Checks a model exactly and a conflict with CAD, and tells which it was.
 fn is_sat(verdict: Verdict, stack: &[Constraint], resources: &mut Resources) -> bool {
@@ -25,9 +15,7 @@ fn is_sat(verdict: Verdict, stack: &[Constraint], resources: &mut Resources) -> 
             true
         }
         Verdict::Unsat(core) => {
-            let core: Vec<_> = core.iter().map(|&at| stack[at].clone()).collect();
-            let second = Cad::default().check(&core, &mut resources.context());
-            assert!(matches!(second, Ok(Verdict::Unsat(_))), "{core:?} has the model {second:?}");
+            assert!(is_conflict(stack, core.iter().copied(), resources), "{core:?} of {stack:?}");
             false
         }
         Verdict::Outside(reason) => panic!("{reason}"),
@@ -56,7 +44,7 @@ fn walks_give_checked_models_and_conflicts() {
     for _ in 0..60 {
         let (mut engine, mut stack) = (Nlsat::default(), Vec::new());
         for _ in 0..12 {
-            stack.extend(random_stack(&mut random, 3, 1, &mut resources));
+            stack.extend(random_stack(&mut random, 1, 3, 3, &mut resources));
             let verdict = engine.check(&stack, &mut resources.context()).unwrap();
             let sat = is_sat(verdict, &stack, &mut resources);
             answers[usize::from(sat)] += 1;
@@ -91,7 +79,7 @@ fn forgetting_keeps_the_answers() {
     let (mut random, mut resources) = (Random::new(3), Resources::default());
     let mut engine = Nlsat::default();
     for _ in 0..150 {
-        let stack = random_stack(&mut random, 2, 4, &mut resources);
+        let stack = random_stack(&mut random, 4, 2, 3, &mut resources);
         engine.idle_limit = 0;
         let verdict = engine.check(&stack, &mut resources.context()).unwrap();
         is_sat(verdict, &stack, &mut resources);

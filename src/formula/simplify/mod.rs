@@ -135,7 +135,7 @@ impl Simplifier {
                     for Constraint { poly, signs } in constraints {
                         let own =
                             RealSet::with_signs(&model.point.fiber(poly, *var, budget)?, *signs);
-                        allowed = allowed.narrowed_by(&own, budget)?.unwrap_or(allowed);
+                        allowed = allowed.intersection(&own, budget)?;
                     }
                     model.point.set(*var, allowed.sample(true, budget)?);
                 }

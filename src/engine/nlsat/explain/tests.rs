@@ -29,9 +29,7 @@ fn place(values: &mut Evaluator, first: usize, mut coordinate: impl FnMut() -> R
 fn is_infeasible(core: &[Condition], values: &mut Evaluator) -> bool {
     let budget = &Budget::default();
     let narrow = |set: RealSet, condition: &Condition| {
-        set.narrowed_by(&condition.allowed(LAST, values, budget).unwrap(), budget)
-            .unwrap()
-            .unwrap_or(set)
+        set.intersection(&condition.allowed(LAST, values, budget).unwrap(), budget).unwrap()
     };
     core.iter().fold(RealSet::ALL, narrow).is_empty()
 }
