@@ -1,6 +1,6 @@
 //! The one budget that every long loop polls.
 //!
-//! Effort is counted in ticks, each worth roughly ten nanoseconds. Schedules look at ticks and never
+//! Effort is counted in ticks, each worth roughly 10 to 20 ns. Schedules look at ticks and never
 //! at the clock, so a run repeats exactly unless the user's time limit or an interrupt ends it.
 
 use std::cell::{Cell, RefCell};
