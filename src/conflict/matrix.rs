@@ -5,6 +5,8 @@
 
 use std::cmp::Reverse;
 
+use tiny_sort::stable::sort_by_key;
+
 use super::BitSet;
 use crate::budget::{Budget, Limited};
 
@@ -132,7 +134,7 @@ impl Matrix {
             };
             let counts = column_counts(&open, budget)?;
             let mut columns: Vec<usize> = shortest.iter().collect();
-            columns.sort_by_key(|&column| Reverse(counts[column]));
+            sort_by_key(&mut columns, |&column| Reverse(counts[column]));
             let first = branches.len();
             for column in columns {
                 let mut extended = chosen.clone();

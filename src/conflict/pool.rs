@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::{BitSet, Line, Matrix};
 use crate::budget::{Budget, Limited};
@@ -172,7 +173,7 @@ impl Pool {
             line.failures(&self.stack[at], budget)?.iter().for_each(|cell| rows[cell].insert(at));
         }
         let mut rows: Vec<_> = rows.into_iter().enumerate().collect();
-        rows.sort_by_key(|(cell, row)| (row.len(), cell % 2));
+        sort_by_key(&mut rows, |(cell, row)| (row.len(), cell % 2));
         for (cell, row) in rows {
             if self.solution.is_none() && !self.matrix.implies(&row, budget)? {
                 let mut point = point.clone();

@@ -7,6 +7,8 @@
 
 use std::collections::BTreeSet;
 
+use tiny_sort::stable::sort_by_key;
+
 use super::Dnf;
 use super::oracle::Oracle;
 use crate::budget::Limited;
@@ -39,7 +41,7 @@ struct Cover<'a> {
 pub fn minimize(given: Dnf, order: &[Var], context: &mut Context) -> Dnf {
     let polys: BTreeSet<&Interned> = given.iter().flatten().map(|own| &own.poly).collect();
     let mut polys: Vec<Interned> = polys.into_iter().cloned().collect();
-    polys.sort_by_key(|poly| (poly.terms().len(), poly.total_degree()));
+    sort_by_key(&mut polys, |poly| (poly.terms().len(), poly.total_degree()));
     let (inside, outside, merged) = Default::default();
     let mut cover = Cover { order, polys, inside, outside, merged, left: given.clone() };
     let _ = context.budget.slice(EFFORT, || cover.merge(context));
@@ -58,7 +60,7 @@ fn outside_of<'a>(cubes: impl IntoIterator<Item = &'a Vec<Constraint>>, order: &
 
 /// Drops each conjunction that the others cover, the longest first.
 fn drop_redundant(cubes: &mut Dnf, order: &[Var], context: &mut Context) -> Limited<()> {
-    cubes.sort_by_key(Vec::len);
+    sort_by_key(cubes, Vec::len);
     for at in (0..cubes.len()).rev() {
         context.budget.tick(50 * cubes.iter().map(Vec::len).sum::<usize>())?;
         let mut others = outside_of(cubes[..at].iter().chain(&cubes[at + 1..]), order);
@@ -80,7 +82,7 @@ impl Cover<'_> {
         // Regions of full dimension go first, and most often take their boundaries with them.
         let equations =
             |cube: &Vec<Constraint>| cube.iter().filter(|own| own.signs == Signs::EQ).count();
-        self.left.sort_by_key(|cube| std::cmp::Reverse(equations(cube)));
+        sort_by_key(&mut self.left, |cube| std::cmp::Reverse(equations(cube)));
         for cube in &self.left {
             let row = self.sample(&mut uncovered, cube, context)?;
             self.inside.extend(row);
@@ -155,7 +157,7 @@ impl Cover<'_> {
 
     /// Drops what tests it can, and then lets the rest allow one more sign; the costliest first.
     fn weakened(&self, mut tests: Vec<Test>) -> Vec<Test> {
-        tests.sort_by_key(|test| test.0);
+        sort_by_key(&mut tests, |test| test.0);
         for more in [Signs::ANY, Signs::EQ, Signs::GT, Signs::LT] {
             for at in (0..tests.len()).rev() {
                 let signs = tests[at].1;

@@ -1,5 +1,7 @@
 //! Elimination from a conjunction by virtual substitution of every test point (Weispfenning, 1997).
 
+use tiny_sort::stable::sort_by_key;
+
 use super::Dnf;
 use crate::budget::Limited;
 use crate::engine::vs::{Candidate, Condition, Place, candidates};
@@ -112,7 +114,7 @@ impl Case {
     fn without(&self, var: Var, context: &mut Context) -> Limited<Option<Vec<Case>>> {
         let (Context { store, budget, .. }, mut rest) = (context, self.clone());
         let mut own = rest.facts.take(|poly| poly.degree(var) > 0);
-        own.sort_by_key(|fact| (fact.poly.degree(var), fact.poly.terms().len()));
+        sort_by_key(&mut own, |fact| (fact.poly.degree(var), fact.poly.terms().len()));
         let (mut cases, mut points) = (Vec::new(), Vec::new());
         let is_equation = |fact: &Constraint| fact.signs == Signs::EQ && fact.poly.degree(var) <= 2;
         if let Some(at) = own.iter().position(is_equation) {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::{BoolVar, Constraint, Lit};
 use crate::budget::{Budget, Limited};
@@ -176,7 +177,7 @@ impl Formula {
         let is_plain = |lit: Lit| self.atom(lit.var()).is_none();
         let mut chosen = vec![false; 2 * self.bool_vars()];
         let mut clauses: Vec<&Vec<Lit>> = self.clauses.iter().collect();
-        clauses.sort_by_key(|clause| clause.len());
+        sort_by_key(&mut clauses, |clause| clause.len());
         let (mut constraints, mut is_settled) = (Vec::new(), false);
         while !std::mem::replace(&mut is_settled, true) {
             for &clause in &clauses {

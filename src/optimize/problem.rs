@@ -1,6 +1,7 @@
 //! The formula and the objective, in the form that the tactics share.
 
 use rustc_hash::FxHashSet;
+use tiny_sort::stable::sort_by_key;
 
 use super::graph::{Graph, lift};
 use super::objective::Objective;
@@ -76,7 +77,7 @@ impl Problem {
         for clause in units.into_iter().chain(others) {
             context.budget.tick(3 * clause.len())?;
             let mut lits = clause.clone();
-            lits.sort_by_key(|lit| (!chosen.contains(lit), demand(lit)));
+            sort_by_key(&mut lits, |lit| (!chosen.contains(lit), demand(lit)));
             for lit in lits {
                 if formula.lit_holds(lit, model, context.budget)? {
                     constraints.extend(formula.constraint(lit).filter(|_| chosen.insert(lit)));

@@ -5,6 +5,10 @@
 //! gcd of one modular image bounds the degree of the gcd. Degree 0 proves coprimality. Otherwise a
 //! common divisor of that degree is the gcd, and sparse interpolation finds it.
 
+use tiny_sort::stable::sort_by;
+
+use tiny_sort::stable::sort_by_key;
+
 use super::modular::{ModPoly, ModRing, trimmed};
 use super::shear::{Occurrence, Shear};
 use super::zippel::{self, Bivariate, Images};
@@ -42,7 +46,7 @@ impl Poly {
             (monomial.restricted(|var| !keep(var)), inner)
         };
         let mut terms: Vec<(Monomial, Term)> = self.terms.into_iter().map(split).collect();
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut terms, |a, b| a.0.cmp(&b.0));
         let run =
             |run: &[(Monomial, Term)]| Poly { terms: run.iter().map(|t| t.1.clone()).collect() };
         terms.chunk_by(|a, b| a.0 == b.0).map(run).collect()
@@ -55,7 +59,7 @@ pub(super) fn common_factor(mut polys: Vec<Poly>, budget: &Budget) -> Limited<Po
     let mut common: Option<Poly> = None;
     loop {
         budget.tick(polys.len())?;
-        polys.sort_by_key(|poly| std::cmp::Reverse(poly.terms.len()));
+        sort_by_key(&mut polys, |poly| std::cmp::Reverse(poly.terms.len()));
         let Some(next) = polys.pop() else {
             return Ok(common.unwrap_or_else(|| Poly::constant(1)));
         };

@@ -5,6 +5,8 @@
 //! checking. The points are those of a grid of small naturals whose sum is within the total degree;
 //! Newton's interpolation works on any such downward closed set.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::limits::reserve;
 use super::modular::ModRing;
 use super::{Monomial, Poly, Power, Term, Var};
@@ -55,7 +57,7 @@ impl<'a> Grid<'a> {
                 axes.push(Axis { var, degree: exponent as usize, size: 0, stride: 0 });
             }
         }
-        axes.sort_by_key(|axis| axis.var);
+        sort_by_key(&mut axes, |axis| axis.var);
         let (total_degree, mut stride) = (degree_bound(p, q, Poly::total_degree), 1usize);
         for axis in axes.iter_mut().rev() {
             axis.size = degree_bound(p, q, |c| c.degree(axis.var)).min(total_degree) + 1;

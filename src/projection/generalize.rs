@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
+use tiny_sort::stable::sort_by_key;
 
 use crate::budget::{Budget, Limited};
 use crate::engine::nlsat::Sample;
@@ -57,7 +58,7 @@ impl Cube {
             }
         }
         let mut vars: Vec<Var> = all.keys().copied().collect();
-        vars.sort_by_key(|var| {
+        sort_by_key(&mut vars, |var| {
             let Uses { equation, degree, count } = all[var];
             (equation.unwrap_or((degree, u32::MAX)), degree, count)
         });
@@ -92,7 +93,7 @@ impl Generalizer {
         heuristic: Heuristic,
     ) -> Generalizer {
         let mut order = order(polys, heuristic);
-        order.sort_by_key(|&var| !is_kept(var));
+        sort_by_key(&mut order, |&var| !is_kept(var));
         let kept = order.partition_point(|&var| is_kept(var));
         Generalizer { order, kept, substitution_degree: 2 }
     }

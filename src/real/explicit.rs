@@ -6,6 +6,8 @@
 
 use std::collections::BTreeSet;
 
+use tiny_sort::stable::sort_by_key;
+
 use super::blocks::Blocks;
 use super::root::{Root, Source};
 use super::tower::Tower;
@@ -147,7 +149,7 @@ impl Zero {
         let blocks = self.blocks(budget)?;
         let closure = |at| budget.tick(5).map(|()| (at, BTreeSet::from_iter(blocks.closure(at))));
         let mut closures: Vec<_> = blocks.closure(index).map(closure).collect::<Limited<_>>()?;
-        closures.sort_by_key(|(_, closure)| closure.len());
+        sort_by_key(&mut closures, |(_, closure)| closure.len());
         let mut point = Point::default();
         for (&at, value) in &self.facts().explicit {
             point.set(Var::from_index(at), value.clone());

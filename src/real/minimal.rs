@@ -1,5 +1,7 @@
 //! Minimal polynomials, by eliminating the roots that a number rests on.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::Real;
 use super::fiber::square_free_roots;
 use super::root::Root;
@@ -100,7 +102,7 @@ impl Tower<'_> {
             }
             factors = open;
         }
-        factors.sort_by_key(|(factor, _)| factor.terms().len());
+        sort_by_key(&mut factors, |(factor, _)| factor.terms().len());
         let (largest, _) = factors.pop().expect("a zero value is not a constant");
         for (factor, _) in factors {
             if self.is_zero(&factor)? {

@@ -1,5 +1,7 @@
 //! The real points of a rational univariate representation.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::{Fiber, Point, Real};
 use crate::budget::{Budget, Limited};
 use crate::num::Int;
@@ -9,7 +11,7 @@ impl Representation {
     /// The real roots of the eliminant, those of low degree first. Just they give real points.
     pub fn parameters(&self, budget: &Budget) -> Limited<Vec<Real>> {
         let mut factors = self.eliminant.factor(budget)?.factors;
-        factors.sort_by_key(|(factor, _)| factor.degree());
+        sort_by_key(&mut factors, |(factor, _)| factor.degree());
         let mut roots = Vec::new();
         for (factor, _) in factors {
             roots.extend(Fiber::of(&factor, budget)?.roots);

@@ -1,6 +1,8 @@
 //! The last model, and its repair. After a push it often still holds, or holds again once a single
 //! variable has moved.
 
+use tiny_sort::stable::sort_by_key;
+
 use crate::budget::{Budget, Limited};
 use crate::formula::Constraint;
 use crate::num::Signs;
@@ -86,7 +88,7 @@ impl LastModel {
         budget: &Budget,
     ) -> Limited<bool> {
         let mut candidates = violated.poly.degrees().to_vec();
-        candidates.sort_by_key(|power| power.exponent);
+        sort_by_key(&mut candidates, |power| power.exponent);
         for var in candidates.iter().take(MOST_MOVES).map(|power| power.var) {
             let allowed = allowed_values(&mut self.point, var, Some(violated), all, budget)?;
             if !allowed.is_empty() {
@@ -111,7 +113,9 @@ pub fn allowed_values(
 ) -> Limited<RealSet> {
     budget.tick(all.len())?;
     let mut own: Vec<_> = all.iter().filter(|constraint| constraint.poly.degree(var) > 0).collect();
-    own.sort_by_key(|&constraint| (Some(constraint) != violated, constraint.poly.degree(var)));
+    sort_by_key(&mut own, |&constraint| {
+        (Some(constraint) != violated, constraint.poly.degree(var))
+    });
     let mut allowed = RealSet::ALL;
     for Constraint { poly, signs } in own {
         point.fill(poly.vars());

@@ -6,6 +6,7 @@
 //! convex, and at last for the disequalities that remain.
 
 use rustc_hash::FxHashSet;
+use tiny_sort::stable::sort_by;
 
 use super::decider::Decider;
 use super::last_model::{MOST_MOVES, allowed_values};
@@ -187,7 +188,7 @@ impl<'a> Separation<'a> {
             let scale = FloatInterval::from(&Rational::new(Int::ONE, denom.clone()));
             values.push((point.enclose(numer) * scale, term));
         }
-        values.sort_by(|a, b| a.0.low.total_cmp(&b.0.low));
+        sort_by(&mut values, |a, b| a.0.low.total_cmp(&b.0.low));
         Ok(values)
     }
 

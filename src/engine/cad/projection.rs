@@ -12,6 +12,8 @@
 
 use std::collections::BTreeSet;
 
+use tiny_sort::stable::sort_by_key;
+
 use crate::budget::Limited;
 use crate::conflict::Line;
 use crate::poly::{Interned, Var};
@@ -43,7 +45,7 @@ impl<'a, 'b> Projection<'a, 'b> {
         let (mut own, lower): (Vec<_>, Vec<_>) =
             factors.into_iter().partition(|factor| factor.degree(self.var) > 0);
         self.result.extend(lower);
-        own.sort_by_key(|factor| (factor.degree(self.var), factor.terms().len()));
+        sort_by_key(&mut own, |factor| (factor.degree(self.var), factor.terms().len()));
         let nullified = own.iter().any(|factor| self.line.is_zero_everywhere(factor));
         match equation {
             Some(equation) if !nullified => self.keep_sections(equation, &own)?,
@@ -88,7 +90,7 @@ impl<'a, 'b> Projection<'a, 'b> {
             return self.add(present[0]);
         }
         if self.is_zero(leading)? {
-            present.sort_by_key(|poly| (poly.total_degree(), poly.terms().len()));
+            sort_by_key(&mut present, |poly| (poly.total_degree(), poly.terms().len()));
             for coefficient in present {
                 if !self.is_zero(coefficient)? {
                     return self.add(coefficient);

@@ -12,6 +12,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tiny_sort::stable::sort_by_key;
 
 use super::lazard;
 use super::projection::Projection;
@@ -144,7 +145,7 @@ impl Tree {
             by_level[level.expect("no constraint is constant")].push(constraint);
         }
         for (constraints, &var) in by_level.iter_mut().zip(&self.order) {
-            constraints.sort_by_key(|Constraint { poly, signs }| {
+            sort_by_key(constraints, |Constraint { poly, signs }| {
                 (*signs != Signs::EQ, poly.degree(var), poly.total_degree(), poly.terms().len())
             });
         }

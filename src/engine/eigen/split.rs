@@ -1,5 +1,7 @@
 //! The rule Split, and values for the variables that no equation mentions any more.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::condition::Witness;
 use super::state::{OrConflict, Row, State};
 use crate::budget::Limited;
@@ -44,7 +46,7 @@ impl Split {
         let characteristic = context.store.intern(characteristic).1;
         let mut factors = context.store.factors(&characteristic, context.budget)?.to_vec();
         factors.retain(|(factor, _)| factor.degree(var) > 0);
-        factors.sort_by_key(|(factor, _)| !factor.degree(var));
+        sort_by_key(&mut factors, |(factor, _)| !factor.degree(var));
         for (factor, _) in factors {
             let roots = state.point.fiber(&factor, var, context.budget)?.roots;
             branches.extend(roots.into_iter().map(|root| Branch::Value(var, root, factor.clone())));

@@ -7,6 +7,8 @@
 //! all but a few variables keep the values of a sample that is already near. The points are only
 //! guesses, which are rounded where that is harmless and then checked exactly.
 
+use tiny_sort::stable::sort_by_key;
+
 use crate::budget::{Budget, Limited};
 use crate::formula::Constraint;
 use crate::num::{Int, Rational, Sign, Signs};
@@ -33,7 +35,7 @@ pub fn sample(leaf: &[Constraint], near: &Point, budget: &Budget) -> Limited<Opt
             .push(constraint);
     }
     // An equation that holds now breaks as soon as one of its variables moves.
-    holding.sort_by_key(|constraint| constraint.signs != Signs::EQ);
+    sort_by_key(&mut holding, |constraint| constraint.signs != Signs::EQ);
     while let Some(vars) = open_variables(&active) {
         for bits in DELTA_BITS {
             let mut system = perturbed(&active, &vars, near, bits, budget)?;
@@ -126,7 +128,7 @@ fn triangular(
     for &var in vars.iter().rev() {
         let mut own: Vec<_> =
             system.extract_if(.., |equation| equation.poly.degree(var) > 0).collect();
-        own.sort_by_key(|equation| (!equation.exact, equation.poly.degree(var)));
+        sort_by_key(&mut own, |equation| (!equation.exact, equation.poly.degree(var)));
         for other in own.iter().skip(1) {
             let poly = own[0].poly.resultant(&other.poly, var, budget)?.primitive();
             system.push(Equation { poly, exact: own[0].exact && other.exact });

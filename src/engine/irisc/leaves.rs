@@ -9,6 +9,8 @@
 //! overruns it is approached from above, through its supersets, and failing that is put off until
 //! nothing else is left.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::settle;
 use crate::budget::Limited;
 use crate::conflict::{BitSet, Pool};
@@ -131,7 +133,7 @@ impl Leaves {
             budget.tick(matrix.cost())?;
             // Without its heaviest member a conflict is the cheapest to check.
             let mut spare: Vec<usize> = matrix.spare_columns(best).iter().collect();
-            spare.sort_by_key(|&at| {
+            sort_by_key(&mut spare, |&at| {
                 let poly = &self.pool.stack()[at].poly;
                 (poly.total_degree(), poly.terms().len())
             });

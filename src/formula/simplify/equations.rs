@@ -1,6 +1,7 @@
 //! Solved equations: a unit equation `c*x + rest = 0` with a constant `c` removes `x` everywhere.
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::{Clause, Origin, Simplifier, Step};
 use crate::budget::{Budget, Limited};
@@ -109,7 +110,7 @@ impl Simplifier {
         if equations.is_empty() {
             return Ok(solutions);
         }
-        equations.sort_by_key(|(equation, _)| {
+        sort_by_key(&mut equations, |(equation, _)| {
             (equation.poly.total_degree(), equation.poly.terms().len())
         });
         let usages = self.usages(budget)?;

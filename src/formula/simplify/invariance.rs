@@ -4,6 +4,7 @@
 //! model of the input as it stands.
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::symmetry::orderings;
 use super::{Clause, Origin, Simplifier};
@@ -72,7 +73,7 @@ impl Simplifier {
         }
         let mut vars: Vec<Var> = (0..degrees.len()).map(Var::from_index).collect();
         vars.retain(|var| degrees[var.index()] > 0);
-        vars.sort_by_key(|var| !degrees[var.index()]);
+        sort_by_key(&mut vars, |var| !degrees[var.index()]);
         for var in vars {
             // A coordinate is zero on all solutions just when it is a combination of the conditions.
             if !span.reduce(Poly::var(var).into(), budget)?.poly.is_zero() {

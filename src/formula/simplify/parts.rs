@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::{Clause, Origin, Simplifier};
 use crate::formula::{BoolVar, Formula, Lit, Model};
@@ -89,7 +90,7 @@ impl Simplifier {
             groups.resize(groups.len().max(place + 1), Vec::new());
             groups[place].push(clause);
         }
-        groups.sort_by_key(Vec::len);
+        sort_by_key(&mut groups, Vec::len);
         let surplus = groups.len().saturating_sub(if split { MOST_PARTS } else { 1 });
         let merged: Vec<_> = groups.drain(..surplus).flatten().collect();
         groups.iter_mut().take(1).for_each(|first| first.extend(&merged));

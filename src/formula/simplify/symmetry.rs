@@ -6,6 +6,7 @@
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use tiny_sort::stable::sort_by_key;
 
 use crate::budget::{Budget, Limited};
 use crate::formula::Constraint;
@@ -27,7 +28,7 @@ pub fn orderings(
         powers.for_each(|power| *terms.entry(power.var).or_default() += 1);
     }
     let mut vars: Vec<Var> = terms.keys().copied().collect();
-    vars.sort_by_key(|var| (!terms[var], *var));
+    sort_by_key(&mut vars, |var| (!terms[var], *var));
     let places = vars.iter().copied().zip(0..).collect();
     let graph = Graph { clauses, vars, places, budget };
     let (mut colours, mut orderings) = (graph.refine(vec![0; graph.vars.len()])?, Vec::new());

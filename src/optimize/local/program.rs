@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 use smallvec::SmallVec;
+use tiny_sort::stable::sort_by_key;
 
 use crate::formula::Constraint;
 use crate::num::{Int, Rational, Sign, Signs, SparseRow};
@@ -134,7 +135,7 @@ impl Program {
             }
             rows.push(Row { function, is_equation, is_bound, constraint });
         }
-        rows.sort_by_key(|row| (!row.is_bound, !row.is_equation));
+        sort_by_key(&mut rows, |row| (!row.is_bound, !row.is_equation));
         for (axis, x) in start.iter_mut().enumerate() {
             let (least, most) = (ranges[axis].low.value, ranges[axis].high.value);
             (low[axis], high[axis]) = (

@@ -6,6 +6,7 @@
 
 use nalgebra::DMatrix;
 use rustc_hash::FxHashSet;
+use tiny_sort::stable::sort_by_key;
 
 use super::program::{Program, Row};
 use crate::budget::{Budget, Limited};
@@ -100,7 +101,7 @@ impl Rounding<'_> {
                 (SHARE_OF_MARGIN * margin, false)
             }
         };
-        tight.sort_by_key(|row| (!row.is_bound, !row.is_equation));
+        sort_by_key(&mut tight, |row| (!row.is_bound, !row.is_equation));
         let weights = self.pivot_weights(&tight, &units);
         let weighted = |row: &&Row| -> SparseRow {
             row.function
@@ -282,7 +283,7 @@ fn eliminate(equations: &mut Vec<Poly>, budget: &Budget) -> Limited<Vec<Poly>> {
     let mut solved = Vec::new();
     loop {
         budget.tick(20 * equations.iter().map(|poly| poly.terms().len()).sum::<usize>())?;
-        equations.sort_by_key(|poly| (poly.total_degree(), poly.terms().len()));
+        sort_by_key(equations, |poly| (poly.total_degree(), poly.terms().len()));
         let pivot = |poly: &Poly| {
             poly.vars()
                 .into_iter()

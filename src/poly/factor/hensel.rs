@@ -4,6 +4,8 @@
 //! which doubles the number of correct digits. Corrections are computed from the error divided by
 //! the old modulus, so that they need numbers of half the length.
 
+use tiny_sort::stable::sort_by_key;
+
 use crate::budget::{Budget, Limited};
 use crate::num::Int;
 use crate::poly::UPoly;
@@ -76,7 +78,7 @@ pub fn lift(
             factors.iter().try_fold(vec![ring.field.one()], |product, f| ring.mul(&product, f))
         };
         let mut halves = [(multiply(left)?, left), (multiply(right)?, right)];
-        halves.sort_by_key(|half| half.0.len());
+        sort_by_key(&mut halves, |half| half.0.len());
         let [short, long] = halves;
         let (factor, cofactor) = lift_pair(&product, &short.0, &long.0, &moduli, ring)?;
         open.extend([(factor, short.1), (cofactor, long.1)]);

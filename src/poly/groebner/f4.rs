@@ -4,6 +4,8 @@
 //! zero, and most of the others play no part in the result. So the run records how each polynomial
 //! was made, and [`Trace`] repeats over the integers just those that are asked for.
 
+use tiny_sort::stable::{sort_by, sort_by_key};
+
 use super::matrix::{Element, Matrix};
 use super::table::{Id, Table};
 use super::trace::{Multiple, Trace};
@@ -44,7 +46,7 @@ impl F4 {
         for generator in &generators {
             let mut terms: Vec<_> = generator.terms().iter().collect();
             terms.retain(|term| !field.int(&term.coefficient).is_zero());
-            terms.sort_by(|a, b| rank(&b.monomial).cmp(&rank(&a.monomial)));
+            sort_by(&mut terms, |a, b| rank(&b.monomial).cmp(&rank(&a.monomial)));
             let monomials: Vec<Id> = terms.iter().map(|t| table.id(t.monomial.clone())).collect();
             if let Some(lead) = terms.first() {
                 let (degree, members) = (lead.monomial.total_degree(), (elements.len(), None));
@@ -103,7 +105,7 @@ impl F4 {
     /// Running out of budget changes nothing.
     fn step(&mut self, budget: &Budget) -> Limited<()> {
         budget.tick(20 + self.pairs.len())?;
-        self.pairs.sort_by_key(|pair| std::cmp::Reverse(pair.degree));
+        sort_by_key(&mut self.pairs, |pair| std::cmp::Reverse(pair.degree));
         let degree = self.pairs[self.pairs.len() - 1].degree;
         check_degree(degree.into())?;
         let due = self.pairs.iter().rev().take(MOST_PAIRS).take_while(|p| p.degree == degree);

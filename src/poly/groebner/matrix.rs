@@ -1,6 +1,7 @@
 //! One step of F4: symbolic preprocessing, and elimination modulo a prime.
 
 use rustc_hash::FxHashSet;
+use tiny_sort::stable::sort_by_key;
 
 use super::table::{Id, Table};
 use super::trace::{Multiple, Recipe};
@@ -82,7 +83,7 @@ impl<'a> Matrix<'a> {
                 .push(row);
         }
         let mut reducers: Vec<usize> = basis.to_vec();
-        reducers.sort_by_key(|&element| old[element].monomials.len());
+        sort_by_key(&mut reducers, |&element| old[element].monomials.len());
         let mut next = 0;
         while let Some(&monomial) = monomials.get(next) {
             next += 1;
@@ -110,7 +111,7 @@ impl<'a> Matrix<'a> {
             let lead = row.columns[0] as usize;
             by_column[lead] = Some(row);
         }
-        waiting.sort_by_key(|row| (!row.columns[0], row.columns.len()));
+        sort_by_key(&mut waiting, |row| (!row.columns[0], row.columns.len()));
         let one = table.id(Monomial::one());
         Ok(Matrix { old, made: Vec::new(), monomials, pivots: by_column, waiting, one })
     }

@@ -23,6 +23,8 @@ mod zeros;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use tiny_sort::stable::sort_by_key;
+
 pub use self::f4::F4;
 pub use self::representation::Representation;
 pub use self::zeros::{ZeroSearch, Zeros};
@@ -93,7 +95,7 @@ pub struct Groebner<P> {
 
 impl<P: Premises> Groebner<P> {
     pub fn new(mut generators: Vec<(Poly, P)>) -> Self {
-        generators.sort_by_key(|(poly, _)| Reverse((poly.total_degree(), poly.terms.len())));
+        sort_by_key(&mut generators, |(poly, _)| Reverse((poly.total_degree(), poly.terms.len())));
         Groebner {
             members: Vec::new(),
             waiting: generators,

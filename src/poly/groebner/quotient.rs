@@ -5,6 +5,7 @@
 //! `x` as a function of `t` (Wiedemann, 1986; Bostan, Salvy and Schost, 2003). All this is a guess.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tiny_sort::stable::{sort_by, sort_by_key};
 
 use super::{greatest, rank};
 use crate::budget::{Budget, Limited};
@@ -66,7 +67,7 @@ impl Quotient {
         let mut basis: Vec<(&Term, Vec<&Term>)> = led
             .map(|(lead, terms)| (lead, terms.iter().filter(|term| *term != lead).collect()))
             .collect();
-        basis.sort_by_key(|(_, tail)| tail.len());
+        sort_by_key(&mut basis, |(_, tail)| tail.len());
         let times =
             |term: &Term| Vec::from_iter(standard.iter().map(|own| own.mul(&term.monomial)));
         let observed = vars.iter().map(|&var| Monomial::power(var, 1));
@@ -92,7 +93,7 @@ impl Quotient {
             open.extend(tail.iter().filter(|lower| !seen.contains(lower)).cloned());
             rules.push((monomial, member, tail));
         }
-        rules.sort_by(|a, b| rank(&a.0).cmp(&rank(&b.0)));
+        sort_by(&mut rules, |a, b| rank(&a.0).cmp(&rank(&b.0)));
         let numbers: FxHashMap<&Monomial, usize> =
             standard.iter().chain(rules.iter().map(|rule| &rule.0)).zip(0..).collect();
         let numbered = |list: &[Monomial]| list.iter().map(|monomial| numbers[monomial]).collect();

@@ -7,6 +7,8 @@ mod tests;
 
 use std::sync::Arc;
 
+use tiny_sort::stable::sort_by_key;
+
 use crate::budget::Limited;
 use crate::formula::{Constraint, Formula, Model};
 use crate::num::Signs;
@@ -93,7 +95,7 @@ fn shortest_clauses(
         }
         clauses.push((at, alternatives));
     }
-    clauses.sort_by_key(|(_, alternatives)| alternatives.len());
+    sort_by_key(&mut clauses, |(_, alternatives)| alternatives.len());
     let mut cases = 1usize;
     clauses.retain(|(_, alternatives)| {
         cases = cases.saturating_mul(alternatives.len());

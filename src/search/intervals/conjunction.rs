@@ -4,6 +4,8 @@
 //! undone step by step, and each step that matters is repeated without one end after another, to
 //! see which of them it needed. So the common case, no contradiction, pays nothing for explanations.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::contractor::{Axes, Contractor, Finding, Workspace};
 use super::range::{End, Range};
 use crate::budget::{Budget, Limited};
@@ -25,7 +27,7 @@ pub fn refute(constraints: &[Constraint], budget: &Budget) -> Limited<Option<Vec
         rules.push(Rule { position, constraint, contractor });
     }
     // Plain bounds first: they make the shortest explanations.
-    rules.sort_by_key(|rule| rule.constraint.poly.vars().len().min(2));
+    sort_by_key(&mut rules, |rule| rule.constraint.poly.vars().len().min(2));
     let mut propagation = Propagation {
         ranges: vec![Range::ALL; axes.vars.len()],
         changed_at: vec![0; axes.vars.len()],

@@ -7,6 +7,7 @@
 //! box, since the box is convex, and errs only by the square of the width (Moore).
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by;
 
 use super::range::Range;
 use crate::num::{Int, Signs};
@@ -160,7 +161,7 @@ impl Taylor {
                 }
             }
         }
-        terms.sort_by(|a, b| b.0.cmp(&a.0));
+        sort_by(&mut terms, |a, b| b.0.cmp(&a.0));
         let coefficients = terms.iter().map(|term| Contractor::new(&term.1, axes)).collect();
         let terms = terms.into_iter().map(|(monomial, _)| Term { coefficient: Int::ONE, monomial });
         Taylor {

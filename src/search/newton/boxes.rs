@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use tiny_sort::stable::sort_by;
+
 use super::NewtonSearch;
 use super::pivots::pivots;
 use crate::budget::{Budget, Limited};
@@ -221,7 +223,7 @@ impl Search for IntervalNewton {
                     let Some(mut halves) = ranges[axis].halves() else {
                         return Ok(Verdict::EXHAUSTED);
                     };
-                    halves.sort_by(|a, b| b.magnitude().total_cmp(&a.magnitude()));
+                    sort_by(&mut halves, |a, b| b.magnitude().total_cmp(&a.magnitude()));
                     let mut nearer = ranges.clone();
                     [ranges[axis], nearer[axis]] = halves;
                     self.boxes.push(nearer);

@@ -6,6 +6,8 @@
 
 use std::collections::BTreeSet;
 
+use tiny_sort::stable::{sort_by, sort_by_key};
+
 use super::iteration::{Damping, Iteration, Row, rows};
 use super::pivots::pivots;
 use crate::budget::{Budget, Limited};
@@ -114,7 +116,7 @@ impl Problem<'_> {
         let weak = |_: &[Condition], own: Condition, _| own.signs.contains(Sign::Zero);
         let mut rows = rows(self.landscape, &aim, point, weak, self.budget)?;
         rows.retain(|row| row.condition.signs == Signs::EQ || row.error <= COINCIDENT);
-        rows.sort_by_key(|row| (row.condition.signs != Signs::EQ, row.condition.poly));
+        sort_by_key(&mut rows, |row| (row.condition.signs != Signs::EQ, row.condition.poly));
         rows.dedup_by_key(|row| row.condition.poly);
         Ok(rows)
     }
@@ -195,7 +197,7 @@ fn coincidences(mut images: Vec<Image>, point: &[f64], belief: Belief) -> Vec<Im
     let largest = point.iter().fold(0.0, |largest, x| x.abs().max(largest));
     let mut open: Vec<usize> =
         (0..point.len()).filter(|&at| images[at] == Image::Axis(at)).collect();
-    open.sort_by(|&a, &b| point[a].total_cmp(&point[b]));
+    sort_by(&mut open, |&a, &b| point[a].total_cmp(&point[b]));
     let mut previous: Option<usize> = None;
     for axis in open.into_iter().filter(|_| belief != Belief::None) {
         let (x, tolerance) = (point[axis], COINCIDENT * point[axis].abs());

@@ -4,6 +4,8 @@
 //! primal-dual method of Helmberg, Rendl, Vanderbei and Wolkowicz with Mehrotra's corrector. `Z = I`,
 //! `s = 1` is a well-centred start. The central path ends at a solution of the greatest rank.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::dense::{self, FLOPS_PER_TICK, Matrix, add_multiple};
 use crate::budget::{Budget, Limited};
 
@@ -79,7 +81,7 @@ impl InteriorPoint {
                 column: at,
                 ..scalar(equations, 1.0)
             }));
-            entries.sort_by_key(|entry| (entry.equation, entry.row));
+            sort_by_key(&mut entries, |entry| (entry.equation, entry.row));
             Block {
                 entries,
                 primal: Matrix::identity(size, size),

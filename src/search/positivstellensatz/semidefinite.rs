@@ -6,6 +6,7 @@
 //! rational if those points are, and the program is solved again (Monniaux and Corbineau).
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::certificate::Summand;
 use super::dense::{FLOPS_PER_TICK, Matrix};
@@ -56,7 +57,7 @@ impl SemidefiniteProgram {
         }
         // The shortest first, so that the basis of the span stays sparse.
         let mut order: Vec<usize> = (0..polys.len()).collect();
-        order.sort_by_key(|&at| polys[at].terms().len());
+        sort_by_key(&mut order, |&at| polys[at].terms().len());
         let (mut span, mut equations) = (Span::default(), FxHashMap::default());
         for at in order {
             let row = Labelled { poly: polys[at].clone(), label: Poly::var(Var::from_index(at)) };

@@ -17,6 +17,8 @@ mod split;
 mod tests;
 mod tower;
 
+use tiny_sort::stable::sort_by_key;
+
 use cells::{Cells, members};
 use expansion::{Expansion, Link};
 use form::{Face, support};
@@ -86,7 +88,7 @@ impl Covering {
     fn new(tower: &Tower, budget: &Budget) -> Limited<Covering> {
         let (mut expansion, coordinates) = (Expansion::new(tower), tower.coordinates());
         let mut given: Vec<&Constraint> = tower.constraints.iter().collect();
-        given.sort_by_key(|own| (own.poly.terms().len(), own.poly.total_degree()));
+        sort_by_key(&mut given, |own| (own.poly.terms().len(), own.poly.total_degree()));
         let (mut constraints, mut walls) = (Vec::new(), Vec::new());
         for Constraint { poly, signs } in given {
             let link = expansion.link(Poly::clone(poly), budget)?;

@@ -2,6 +2,8 @@
 //!
 //! Every solution of the conjunction gives one of the tower, which is all that a refutation needs.
 
+use tiny_sort::stable::sort_by_key;
+
 use super::form::MOST_COORDINATES;
 use crate::budget::Limited;
 use crate::formula::Constraint;
@@ -196,7 +198,7 @@ impl Tower {
                 ranked.push((rank, Definition { at, var, index, sign: signs.single() }));
             }
         }
-        ranked.sort_by_key(|own| own.0);
+        sort_by_key(&mut ranked, |own| own.0);
         Ok(ranked.into_iter().map(|own| own.1).collect())
     }
 

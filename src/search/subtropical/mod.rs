@@ -13,6 +13,8 @@ mod tests;
 
 use std::sync::Arc;
 
+use tiny_sort::stable::sort_by_key;
+
 use self::dominance::{Contest, Dominance};
 use crate::budget::{Budget, Limited};
 use crate::formula::{Constraint, Formula, Lit, Model};
@@ -112,7 +114,7 @@ impl Plan {
 impl Attempt {
     fn new(orthant: Vec<Sign>, positive: Option<Model>, formula: &Formula) -> Attempt {
         let mut clauses: Vec<usize> = (0..formula.clauses.len()).rev().collect();
-        clauses.sort_by_key(|&at| std::cmp::Reverse(formula.clauses[at].len()));
+        sort_by_key(&mut clauses, |&at| std::cmp::Reverse(formula.clauses[at].len()));
         let dominance = Dominance::new(orthant.len());
         let bools = vec![None; formula.bool_vars()];
         Attempt { orthant, dominance, bools, clauses, contests: None, positive }

@@ -4,6 +4,7 @@
 use std::cmp::Ordering;
 
 use smallvec::SmallVec;
+use tiny_sort::stable::sort_by;
 
 use super::choice::{Choice, Real};
 use super::circuit::Edge;
@@ -171,7 +172,7 @@ impl Encoder {
             let Some(number) = self.sat.theory.number_of(term)? else { return Ok(variable) };
             numbers.push((number, term));
         }
-        numbers.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut numbers, |a, b| a.0.cmp(&b.0));
         for (relation, (_, end)) in
             [(Relation::Ge, &numbers[0]), (Relation::Le, &numbers[numbers.len() - 1])]
         {

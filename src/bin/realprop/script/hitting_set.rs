@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use tiny_sort::stable::sort_by_key;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Member {
     Free,
@@ -48,7 +50,7 @@ fn not_hit(sets: &[Vec<usize>], members: &[Member]) -> Vec<Vec<usize>> {
     let free =
         |set: &Vec<usize>| set.iter().copied().filter(|&m| members[m] == Member::Free).collect();
     let mut open: Vec<Vec<usize>> = open.map(free).collect();
-    open.sort_by_key(Vec::len);
+    sort_by_key(&mut open, Vec::len);
     open
 }
 

@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use tiny_sort::stable::sort_by_key;
+
 use super::Explainer;
 use super::substitution::{TestPoint, Trimmed};
 use crate::budget::{Budget, Limited};
@@ -71,7 +73,7 @@ impl Explainer<'_, '_> {
         let is_source =
             |own: &&Member| is_equation(own) == has_equation && own.trimmed.degree <= most;
         let mut sources: Vec<_> = members.iter().filter(is_source).collect();
-        sources.sort_by_key(|Member { trimmed, .. }| {
+        sort_by_key(&mut sources, |Member { trimmed, .. }| {
             (trimmed.degree, trimmed.poly.total_degree(), trimmed.poly.terms().len())
         });
         let mut shared = None;

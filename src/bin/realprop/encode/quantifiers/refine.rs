@@ -1,6 +1,7 @@
 //! The main search under quantifiers: each of its models is put to the game, until one stands.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tiny_sort::stable::sort_by_key;
 
 use super::blocks::{Blocks, Role};
 use super::counterexample::{Method, Referee, Switch};
@@ -103,7 +104,7 @@ impl Refiner {
         let mut methods =
             vec![(0, Method::Instance), (0, Method::Projection), (0, Method::Certificate)];
         while query.ticks_left != Some(0) {
-            methods.sort_by_key(|method| method.0);
+            sort_by_key(&mut methods, |method| method.0);
             let (spent, method) = methods[0];
             let (answer, used) = self.take_turn(method, FIRST_TURN.max(spent), query)?;
             methods[0].0 = spent.saturating_add(used);
