@@ -1,4 +1,4 @@
-//! Systems that are unrolled over time, against running them, and sums of choices, against adding.
+//! Systems that are unrolled over time, against running them, and sums and products of choices.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -138,4 +138,30 @@ fn a_sum_of_choices_compares_as_its_value_does() {
             assert_eq!(feed(&mut realprop(&[]), script.as_bytes()).out, expected, "{script}");
         },
     );
+}
+
+#[test]
+fn a_chosen_factor_makes_its_products_linear_before_any_final_check() {
+    const MONOMIALS: [&str; 6] = ["a x", "a y", "b x", "a b y", "b b y", "x 1"];
+    let rows = vec((vec(-2..=2i64, MONOMIALS.len()), -1..=4i64), 3..7);
+    let mut answers = BTreeSet::new();
+    check(30, ([-2..=2i64, -2..=2, -2..=2, -2..=2], rows), |(choices, rows)| {
+        let mut script = ["a", "b", "x", "y"].map(|v| format!("(declare-const {v} Real)")).concat();
+        let [a1, a2, b1, b2] = choices.map(number);
+        write!(script, "(assert (or (= a {a1}) (= a {a2}))) (assert (or (= b {b1}) (= b {b2})))")
+            .unwrap();
+        for (factors, floor) in rows {
+            let term = |(factor, monomial)| format!(" (* {} {monomial})", number(factor));
+            let sum: String = factors.into_iter().zip(MONOMIALS).map(term).collect();
+            write!(script, "(assert (> (+{sum}) {}))", number(floor)).unwrap();
+        }
+        script += "(check-sat)";
+        let expected = feed(&mut realprop(&["--engine", "cad"]), script.as_bytes()).out;
+        let plain = ["--no-shared-clauses", "--no-fresh-vars", "--check-model", "--stats"];
+        let run = feed(&mut realprop(&plain), script.as_bytes());
+        assert_eq!(run.out, expected, "{script}");
+        assert_eq!(run.statistic("checks"), u64::from(expected == "sat\n"), "{script}");
+        answers.insert(expected);
+    });
+    assert_eq!(answers.len(), 2);
 }

@@ -139,7 +139,7 @@ impl LinearTheory {
                 return Ok(None);
             }
             context.budget.tick(1)?;
-            let Some(fact) = self.relaxation.values.derive() else { return Ok(None) };
+            let Some(fact) = self.relaxation.derive() else { return Ok(None) };
             outcome = self.relaxation.apply(fact, &mut self.implied);
         }
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::ladder::Ladder;
-use super::values::{self, Cause, Definition, FactId, Values};
+use super::values::{self, Cause, Definition, Derived, FactId, Multiple, Values};
 use crate::budget::charge_arithmetic;
 use crate::formula::{BoolVar, Constraint, Lit};
 use crate::kernel::simplex::{Bound, Column, Delta, Entries, Side, Simplex};
@@ -80,14 +80,7 @@ impl Relaxation {
         let terms: Entries = variable_terms()
             .map(|term| (self.monomial(&term.monomial), &term.coefficient / &scale))
             .collect();
-        let column = match (&terms[..], self.sums.get(&terms)) {
-            (&[(column, _)], _) | (_, Some(&column)) => column,
-            _ => {
-                let column = self.add_column(Definition::Sum(terms.clone()));
-                terms.iter().for_each(|term| self.columns[term.0 as usize].term_of.push(column));
-                *self.sums.entry(terms).or_insert(column)
-            }
-        };
+        let column = self.sum(terms);
         self.columns[column as usize].loose.push(var);
         self.atoms.resize_with(self.atoms.len().max(var.index() + 1), || None);
         self.atoms[var.index()] = Some(Atom {
@@ -97,6 +90,18 @@ impl Relaxation {
             sign: atom.signs.single().expect("an atom allows one sign"),
             link: Link::Loose,
         });
+    }
+
+    /// The coefficients must be coprime, and the first positive.
+    fn sum(&mut self, terms: Entries) -> Column {
+        match (&terms[..], self.sums.get(&terms)) {
+            (&[(column, _)], _) | (_, Some(&column)) => column,
+            _ => {
+                let column = self.add_column(Definition::Sum(terms.clone()));
+                terms.iter().for_each(|term| self.columns[term.0 as usize].term_of.push(column));
+                *self.sums.entry(terms).or_insert(column)
+            }
+        }
     }
 
     fn monomial(&mut self, monomial: &Monomial) -> Column {
@@ -195,6 +200,20 @@ impl Relaxation {
         Some((self.columns[column as usize].ladder.nearest(value, side)?, smallvec![*reason]))
     }
 
+    /// The next value that follows from the others.
+    pub fn derive(&mut self) -> Option<FactId> {
+        Some(match self.values.derive()? {
+            Derived::Fact(fact) => fact,
+            Derived::Multiple(multiple) => {
+                charge_arithmetic(20);
+                let Multiple { product, factor, ref slope, .. } = multiple;
+                let terms = vec![(product, slope.denom().clone()), (factor, -slope.numer())];
+                let difference = self.sum(terms);
+                self.values.equate(multiple, difference)
+            }
+        })
+    }
+
     /// Lists what a new value implies. An `Err` is what contradicts it.
     pub fn apply(&mut self, fact: FactId, implied: &mut Vec<Implied>) -> Result<(), Causes> {
         let column = self.values.fact(fact).column;
@@ -205,7 +224,7 @@ impl Relaxation {
         for side in Side::BOTH {
             let reason = Cause::Value(fact, side);
             implied.extend(ladder.nearest(&value, side).map(|lit| (lit, smallvec![reason])));
-            if self.values.is_product(fact) {
+            if self.values.is_nonlinear(fact) {
                 let bound = Bound { value: value.clone(), reason };
                 self.simplex
                     .tighten(column, side, bound)

@@ -1,5 +1,5 @@
 //! Propagation of values: once all but one column of an equation have a value, so has the last, and
-//! once its factors have one, so has a monomial.
+//! once its factors have one, so has a monomial. With one factor open it is a multiple of that.
 //!
 //! The simplex would find the linear consequences only as conflicts, and the others never. In a
 //! system that is unrolled over time, this runs it forward from its initial state. It works on the
@@ -46,6 +46,21 @@ pub struct Fact {
     premises: Range<usize>,
     /// An earlier fact on the column.
     replaced: Option<FactId>,
+}
+
+/// What follows from a definition.
+pub enum Derived {
+    Fact(FactId),
+    Multiple(Multiple),
+}
+
+/// That a product is `slope` times its one factor without a value.
+pub struct Multiple {
+    pub product: Column,
+    pub factor: Column,
+    pub slope: Rational,
+    /// The values of the other factors.
+    premises: SmallVec<[FactId; 1]>,
 }
 
 struct Node {
@@ -101,10 +116,9 @@ impl Values {
         &self.facts[id as usize]
     }
 
-    /// Whether it is the value of a product of its factors, which no linear reasoning gives.
-    pub fn is_product(&self, id: FactId) -> bool {
-        let Fact { column, source, .. } = *self.fact(id);
-        source == Some(column) && !self.is_sum(column)
+    /// Whether it comes from the definition of a product, so that no linear reasoning gives it.
+    pub fn is_nonlinear(&self, id: FactId) -> bool {
+        self.fact(id).source.is_some_and(|source| !self.is_sum(source))
     }
 
     pub fn mark(&self) -> Mark {
@@ -150,7 +164,7 @@ impl Values {
 
     /// The next value that follows. It replaces a different one only for a column that is defined
     /// by others, so this ends.
-    pub fn derive(&mut self) -> Option<FactId> {
+    pub fn derive(&mut self) -> Option<Derived> {
         while let Some(&source) = self.agenda.get(self.visited) {
             self.visited += 1;
             charge_arithmetic(2);
@@ -168,11 +182,43 @@ impl Values {
                 && value.bits() <= LONGEST_VALUE
                 && self.of(column).is_none_or(|known| self.fact(known).value != value)
             {
-                return Some(self.record(column, value, Some(source), start));
+                return Some(Derived::Fact(self.record(column, value, Some(source), start)));
             }
             self.premises.truncate(start);
+            if let Some(multiple) = self.as_multiple(source) {
+                return Some(Derived::Multiple(multiple));
+            }
         }
         None
+    }
+
+    /// Each slope takes a column of its own for good, so only the values of atoms count here, which
+    /// are few.
+    fn as_multiple(&self, product: Column) -> Option<Multiple> {
+        let Node { definition: Definition::Product(factors), fact: None, .. } =
+            &self.nodes[product as usize]
+        else {
+            return None;
+        };
+        let (mut open, mut slope, mut premises) = (None, Rational::ONE, SmallVec::new());
+        for &(column, exponent) in factors {
+            match self.of(column).map(|id| (id, self.fact(id))) {
+                Some((id, Fact { value, source: None, .. })) => {
+                    slope = times_power(&slope, value, exponent)?;
+                    premises.push(id);
+                }
+                None if exponent == 1 && open.is_none() => open = Some(column),
+                _ => return None,
+            }
+        }
+        Some(Multiple { product, factor: open?, slope, premises })
+    }
+
+    /// Records that `difference`, the sum for the two sides of a multiple, is zero.
+    pub fn equate(&mut self, multiple: Multiple, difference: Column) -> FactId {
+        let start = self.premises.len();
+        self.premises.extend(multiple.premises.into_iter().flat_map(both_sides));
+        self.record(difference, Rational::ZERO, Some(multiple.product), start)
     }
 
     fn multiply(
@@ -181,20 +227,16 @@ impl Values {
         factors: &[(Column, u32)],
         premises: &mut Vec<[Cause; 2]>,
     ) -> Option<(Column, Rational)> {
-        let mut rely_on = |id| premises.extend(Side::BOTH.map(|side| [Cause::Value(id, side); 2]));
         let known = factors.iter().filter_map(|&(column, _)| self.of(column));
         if let Some(zero) = known.filter(|&id| self.fact(id).value.is_zero()).min() {
-            rely_on(zero);
+            premises.extend(both_sides(zero));
             return Some((monomial, Rational::ZERO));
         }
         let mut product = Rational::ONE;
         for &(column, exponent) in factors {
-            let (id, value) = self.of(column).map(|id| (id, &self.fact(id).value))?;
-            if product.bits() + value.bits() * u64::from(exponent) > LONGEST_VALUE {
-                return None;
-            }
-            rely_on(id);
-            product *= &value.pow(exponent);
+            let id = self.of(column)?;
+            product = times_power(&product, &self.fact(id).value, exponent)?;
+            premises.extend(both_sides(id));
         }
         Some((monomial, product))
     }
@@ -247,4 +289,15 @@ impl Values {
         }
         lits
     }
+}
+
+/// The premises of what needs the whole of a value for each of its own sides.
+fn both_sides(id: FactId) -> [[Cause; 2]; 2] {
+    Side::BOTH.map(|side| [Cause::Value(id, side); 2])
+}
+
+/// `None` if that could be too long.
+fn times_power(factor: &Rational, base: &Rational, exponent: u32) -> Option<Rational> {
+    let bits = factor.bits() + base.bits() * u64::from(exponent);
+    (bits <= LONGEST_VALUE).then(|| factor * &base.pow(exponent))
 }

@@ -10,8 +10,7 @@ use crate::num::Int;
 impl<Reason: Copy> Simplex<Reason> {
     /// Call between pivots. With no suspects left, it shows that the values are a solution.
     pub(super) fn audit(&self) {
-        let entries = self.tableau.bytes() / size_of::<(Column, Int)>();
-        audit(self.variables.len() + 4 * entries, || {
+        audit(self.variables.len() + 8 * self.tableau.size(), || {
             let mut counts = vec![0; self.variables.len()];
             let columns = 0..self.variables.len() as Column;
             for column in columns.clone() {
@@ -39,7 +38,7 @@ impl<Reason: Copy> Simplex<Reason> {
             assert!(is_unused && bounds.iter().all(Option::is_none), "a dormant sum plays no part");
         } else if self.violated_side(column).is_some() {
             assert!(
-                is_basic && self.suspects.iter().any(|suspect| suspect.0 == column),
+                is_basic && self.suspects.iter().any(|suspect| suspect.0.1 == column),
                 "only suspects are out of bounds"
             );
         }

@@ -2,9 +2,9 @@
 //!
 //! Values always satisfy the rows, and the non-basic ones their bounds. Backtracking only loosens
 //! bounds, so it keeps the values and the tableau and costs no more than the bounds that it undoes.
-//! A sum gets a row only while it has a bound, which keeps the tableau to the atoms that matter.
 
 mod delta;
+mod dormancy;
 mod invariants;
 mod minimize;
 mod tableau;
@@ -13,8 +13,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub use delta::Delta;
+use tableau::Tableau;
 pub use tableau::{Column, Entries};
-use tableau::{Row, Tableau};
 
 use crate::budget::{Budget, Lease, Limited, charge_arithmetic};
 use crate::num::{Int, Rational, Sign};
@@ -58,14 +58,23 @@ struct Variable<Reason> {
     /// A sum without a row and out of all rows. Its value is stale.
     dormant: bool,
     is_suspect: bool,
+    /// Whether it has lost a bound since idle sums were last retired.
+    was_bounded: bool,
+}
+
+impl<Reason> Variable<Reason> {
+    fn is_idle_sum(&self) -> bool {
+        !self.terms.is_empty() && self.bounds.iter().all(Option::is_none)
+    }
 }
 
 /// Each bound comes with a `Reason`, and conflicts consist of those.
 pub struct Simplex<Reason> {
     tableau: Tableau,
     variables: Vec<Variable<Reason>>,
-    /// All basic columns that are out of bounds, and some that are not.
-    suspects: BinaryHeap<Reverse<Column>>,
+    /// All basic columns that are out of bounds, and some that are not, each after the length that its
+    /// row had. A short row brings little fill, and gives a short conflict.
+    suspects: BinaryHeap<Reverse<(usize, Column)>>,
     replaced: Vec<(Column, Side, Option<Bound<Reason>>)>,
     /// The basic columns that the last shift moved.
     moved: Vec<(Column, usize)>,
@@ -86,7 +95,14 @@ impl<Reason: Copy> Simplex<Reason> {
         terms.sort_unstable_by_key(|term| term.0);
         self.tableau.add_column();
         let (value, bounds, dormant) = (Delta::default(), [None, None], !terms.is_empty());
-        self.variables.push(Variable { value, bounds, terms, dormant, is_suspect: false });
+        self.variables.push(Variable {
+            value,
+            bounds,
+            terms,
+            dormant,
+            is_suspect: false,
+            was_bounded: false,
+        });
         self.variables.len() as Column - 1
     }
 
@@ -117,7 +133,8 @@ impl<Reason: Copy> Simplex<Reason> {
 
     pub fn undo(&mut self, mark: usize) {
         for (column, side, bound) in self.replaced.drain(mark..).rev() {
-            self.variables[column as usize].bounds[side as usize] = bound;
+            let variable = &mut self.variables[column as usize];
+            (variable.bounds[side as usize], variable.was_bounded) = (bound, true);
         }
     }
 
@@ -137,10 +154,7 @@ impl<Reason: Copy> Simplex<Reason> {
             return Err(facing.reason);
         }
         if self.variable(column).dormant {
-            let value = self.value(column);
-            let variable = &mut self.variables[column as usize];
-            (variable.value, variable.dormant) = (value, false);
-            self.tableau.insert(column, Row { scale: Int::ONE, entries: variable.terms.clone() });
+            self.wake(column);
         }
         if side.is_beyond(&self.variable(column).value, &bound.value) {
             if self.tableau.row(column).is_some() {
@@ -156,8 +170,17 @@ impl<Reason: Copy> Simplex<Reason> {
 
     fn suspect(&mut self, basic: Column) {
         if !std::mem::replace(&mut self.variables[basic as usize].is_suspect, true) {
-            self.suspects.push(Reverse(basic));
+            let length = self.tableau.row(basic).expect("a basic column").entries.len();
+            self.suspects.push(Reverse((length, basic)));
         }
+    }
+
+    /// Puts it on top of the heap. Bland's rule wants the first column, whatever its row.
+    fn next_suspect(&mut self, greedy: bool) -> Option<Column> {
+        if !greedy && self.suspects.iter().any(|suspect| suspect.0.0 > 0) {
+            self.suspects = self.suspects.drain().map(|own| Reverse((0, own.0.1))).collect();
+        }
+        self.suspects.peek().map(|suspect| suspect.0.1)
     }
 
     /// Moves a non-basic column, and with it the basic ones.
@@ -168,7 +191,7 @@ impl<Reason: Copy> Simplex<Reason> {
         charge_arithmetic(6 * moved.len() as u64);
         moved.retain(|&(basic, position)| {
             let variable = &mut self.variables[basic as usize];
-            if !variable.terms.is_empty() && variable.bounds.iter().all(Option::is_none) {
+            if variable.is_idle_sum() {
                 variable.dormant = true;
                 self.tableau.remove(basic);
                 return false;
@@ -193,7 +216,7 @@ impl<Reason: Copy> Simplex<Reason> {
     /// Finds values within all bounds, or gives the reasons of bounds that allow none.
     pub fn check(&mut self, budget: &Budget) -> Limited<Option<Vec<Reason>>> {
         let mut pivots = 0;
-        while let Some(&Reverse(basic)) = self.suspects.peek() {
+        while let Some(basic) = self.next_suspect(pivots < GREEDY_PIVOTS) {
             budget.tick(4)?;
             let (Some(row), Some(side)) = (self.tableau.row(basic), self.violated_side(basic))
             else {
@@ -238,6 +261,7 @@ impl<Reason: Copy> Simplex<Reason> {
             self.pivot(basic, entering, &step);
             pivots += 1;
         }
+        self.retire_idle_sums();
         self.audit();
         Ok(None)
     }
@@ -245,10 +269,7 @@ impl<Reason: Copy> Simplex<Reason> {
     fn pivot(&mut self, leaving: Column, entering: Column, step: &Delta) {
         self.pivots += 1;
         self.shift(entering, step);
-        self.tableau.exchange(leaving, entering);
-        for &(basic, _) in self.moved.iter().filter(|moved| moved.0 != leaving) {
-            self.tableau.eliminate(basic, entering);
-        }
+        self.tableau.pivot(leaving, entering, &self.moved);
         self.suspect(entering);
     }
 

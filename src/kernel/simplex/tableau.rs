@@ -52,7 +52,8 @@ impl Row {
 /// The rows in which a column occurs. Removals are lazy, so `rows` may list others too.
 #[derive(Default)]
 struct Occurrences {
-    rows: Vec<Column>,
+    /// Each with the position that the column last had there, which mostly spares a search.
+    rows: Vec<(Column, u32)>,
     count: usize,
 }
 
@@ -64,8 +65,9 @@ pub struct Tableau {
     spare: Entries,
     /// By row, whether the list being read has had it.
     listed: Vec<bool>,
-    /// The number of entries in all rows.
     size: usize,
+    /// By eliminations, since the owner last cleared this.
+    pub entries_read: usize,
 }
 
 impl Tableau {
@@ -77,6 +79,11 @@ impl Tableau {
 
     pub fn row(&self, basic: Column) -> Option<&Row> {
         self.rows[basic as usize].as_ref()
+    }
+
+    /// The number of entries in all rows.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     /// A rough measure of the memory that the rows hold.
@@ -95,23 +102,27 @@ impl Tableau {
         let occurrences = &mut occurrences[column as usize].rows;
         charge_arithmetic(occurrences.len() as u64);
         found.clear();
-        occurrences.retain(|&basic| {
-            let row = rows[basic as usize].as_ref().filter(|_| !listed[basic as usize]);
-            let Some(position) = row.and_then(|row| row.position(column)) else { return false };
-            found.push((basic, position));
-            listed[basic as usize] = true;
+        occurrences.retain_mut(|(basic, hint)| {
+            let row = rows[*basic as usize].as_ref().filter(|_| !listed[*basic as usize]);
+            let locate = |row: &Row| match row.entries.get(*hint as usize) {
+                Some(entry) if entry.0 == column => Some(*hint as usize),
+                _ => row.position(column),
+            };
+            let Some(position) = row.and_then(locate) else { return false };
+            found.push((*basic, position));
+            (*hint, listed[*basic as usize]) = (position as u32, true);
             true
         });
-        occurrences.iter().for_each(|&basic| listed[basic as usize] = false);
+        found.iter().for_each(|&(basic, _)| listed[basic as usize] = false);
     }
 
     /// Installs a row whose entries may mention basic columns.
     pub fn insert(&mut self, basic: Column, row: Row) {
         let basics: SmallVec<[Column; 8]> =
             row.entries.iter().map(|entry| entry.0).filter(|&c| self.row(c).is_some()).collect();
-        for &(column, _) in &row.entries {
+        for (&(column, _), position) in row.entries.iter().zip(0..) {
             self.occurrences[column as usize].count += 1;
-            self.occurrences[column as usize].rows.push(basic);
+            self.occurrences[column as usize].rows.push((basic, position));
         }
         self.size += row.entries.len();
         self.rows[basic as usize] = Some(row);
@@ -138,8 +149,9 @@ impl Tableau {
         row
     }
 
-    /// Makes `entering` basic in place of `leaving`. The caller then eliminates it from other rows.
-    pub fn exchange(&mut self, leaving: Column, entering: Column) {
+    /// Makes `entering` basic in place of `leaving`. It occurs in `rows`, as [`Tableau::list_rows_with`]
+    /// gives them.
+    pub fn pivot(&mut self, leaving: Column, entering: Column, rows: &[(Column, usize)]) {
         let Row { scale, mut entries } = self.remove(leaving);
         let (_, pivot) = entries.remove(entries.partition_point(|entry| entry.0 < entering));
         entries.insert(entries.partition_point(|entry| entry.0 < leaving), (leaving, -scale));
@@ -147,10 +159,13 @@ impl Tableau {
             entries.iter_mut().for_each(|entry| entry.1 = -std::mem::take(&mut entry.1));
         }
         self.insert(entering, Row { scale: pivot.abs(), entries });
+        for &(basic, _) in rows.iter().filter(|row| row.0 != leaving) {
+            self.eliminate(basic, entering);
+        }
     }
 
     /// Replaces the basic column `column`, in the row of `basic`, with its own row.
-    pub fn eliminate(&mut self, basic: Column, column: Column) {
+    fn eliminate(&mut self, basic: Column, column: Column) {
         let mut row = self.rows[basic as usize].take().expect("a basic column");
         self.size -= row.entries.len();
         let source = self.rows[column as usize].as_ref().expect("a basic column");
@@ -158,6 +173,7 @@ impl Tableau {
             row.entries.remove(row.position(column).expect("the column is in the row"));
         self.occurrences[column as usize].count -= 1;
         charge_arithmetic(6 + (row.entries.len() + 2 * source.entries.len()) as u64 * 2 / 3);
+        self.entries_read += row.entries.len() + source.entries.len();
         let gcd = coefficient.gcd(&source.scale);
         let (own_factor, source_factor) = (&source.scale / &gcd, &coefficient / &gcd);
         if !own_factor.is_one() {
@@ -177,7 +193,7 @@ impl Tableau {
                 value += &own.next().expect("an entry").1;
             } else {
                 occurrences.count += 1;
-                occurrences.rows.push(basic);
+                occurrences.rows.push((basic, merged.len() as u32));
             }
             if value.is_zero() {
                 occurrences.count -= 1;

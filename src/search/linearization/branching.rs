@@ -6,6 +6,7 @@
 //! nothing rests on how it is found.
 
 use rustc_hash::FxHashMap;
+use tiny_sort::stable::sort_by_key;
 
 use super::lemmas::Lemma;
 use crate::background::{Integers, branch};
@@ -56,7 +57,7 @@ impl Branching {
             let mut counts: FxHashMap<_, usize> = FxHashMap::default();
             tight.iter().for_each(|c| *counts.entry(c.poly.clone()).or_default() += 1);
             tight.reverse();
-            tight.sort_by_key(|c| c.signs == Signs::EQ || counts[&c.poly] > 1);
+            sort_by_key(&mut tight, |c| c.signs == Signs::EQ || counts[&c.poly] > 1);
             let rows = tight.iter().map(|c| without(&c.poly, &Monomial::one())).collect();
             let find = || fractional_sum(self.whole_rows(rows, budget)?, solution, budget);
             sum = budget.slice(SUM_TICKS, find)?.flatten();

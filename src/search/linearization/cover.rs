@@ -38,8 +38,6 @@ pub struct Domain {
     pub var: Var,
     /// The candidates that the unit clauses allow, the most promising first.
     pub values: Vec<Rational>,
-    /// The formula itself allows no other values.
-    pub exhaustive: bool,
 }
 
 /// The variable and the zero of a linear polynomial in one variable.
@@ -48,22 +46,18 @@ fn pinned(poly: &Interned) -> Option<(Var, Rational)> {
     Some((var, Rational::new(-poly.constant_term(), poly.terms()[0].coefficient.clone())))
 }
 
-pub fn nonlinear_monomials(formula: &Formula) -> Vec<Monomial> {
+fn nonlinear_monomials(formula: &Formula) -> Vec<Monomial> {
     let terms = formula.atoms().flat_map(|(_, atom)| atom.poly.terms());
     let monomials: BTreeSet<_> =
         terms.map(|term| &term.monomial).filter(|m| m.total_degree() > 1).collect();
     monomials.into_iter().cloned().collect()
 }
 
-/// `units` are literals that hold beside the formula's unit clauses.
-pub fn domains(
-    formula: &Formula,
-    units: &[Lit],
-    monomials: &[Monomial],
-    cover: Cover,
-) -> Vec<Domain> {
+/// `units` are literals that hold beside the formula's unit clauses. A variable whose values a clause
+/// lists is the first choice for the cover, and needs no domain.
+pub fn domains(formula: &Formula, units: &[Lit], cover: Cover) -> Vec<Domain> {
     let mut bounds: Vec<Vec<(Rational, Signs)>> = vec![Vec::new(); formula.real_vars()];
-    let mut listed: Vec<Option<Vec<Rational>>> = vec![None; formula.real_vars()];
+    let mut listed = vec![false; formula.real_vars()];
     for clause in formula.clauses.iter().map(Vec::as_slice).chain(units.chunks(1)) {
         let cases = clause
             .iter()
@@ -71,19 +65,18 @@ pub fn domains(
         let Some(cases) = cases.collect::<Option<Vec<_>>>() else { continue };
         let Some(((var, value), signs)) = cases.first().cloned() else { continue };
         if cases.iter().all(|((other, _), signs)| *other == var && *signs == Signs::EQ) {
-            listed[var.index()] = Some(cases.into_iter().map(|((_, value), _)| value).collect());
+            listed[var.index()] = true;
         } else if cases.len() == 1 {
             bounds[var.index()].push((value, signs));
         }
     }
     let preference = |var: Var| {
-        (listed[var.index()].is_some(), cover == Cover::Bounded && !bounds[var.index()].is_empty())
+        (listed[var.index()], cover == Cover::Bounded && !bounds[var.index()].is_empty())
     };
-    let domain = |var: Var| match &listed[var.index()] {
-        Some(values) => Domain { var, values: values.clone(), exhaustive: true },
-        None => Domain { var, values: candidates(&bounds[var.index()]), exhaustive: false },
-    };
-    choose(monomials, formula.real_vars(), preference).into_iter().map(domain).collect()
+    let chosen = choose(&nonlinear_monomials(formula), formula.real_vars(), preference);
+    let domain = |var: Var| Domain { var, values: candidates(&bounds[var.index()]) };
+    let domains = chosen.into_iter().filter(|var| !listed[var.index()]).map(domain);
+    domains.filter(|domain| !domain.values.is_empty()).collect()
 }
 
 fn candidates(bounds: &[(Rational, Signs)]) -> Vec<Rational> {

@@ -18,6 +18,12 @@ pub struct IncrementalLinear {
     assumptions: Vec<Lit>,
 }
 
+impl IncrementalLinear {
+    pub fn is_progressing(&mut self) -> bool {
+        self.solver.is_progressing()
+    }
+}
+
 impl Engine for IncrementalLinear {
     fn check(&mut self, stack: &[Constraint], context: &mut Context) -> Limited<Verdict> {
         context.budget.tick(5 * stack.len())?;

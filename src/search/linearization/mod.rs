@@ -36,7 +36,7 @@ impl LinearSearch {
     pub fn new(formula: &Formula, assumptions: &[Lit], cover: Option<Cover>) -> LinearSearch {
         LinearSearch {
             solver: Solver::new(formula, assumptions),
-            cases: Cases::new(formula, assumptions, cover),
+            cases: cover.map(|cover| Cases::new(formula, assumptions, cover)).unwrap_or_default(),
             assumptions: assumptions.to_vec(),
             has_cover: cover.is_some(),
             is_shuffled: false,
@@ -93,8 +93,7 @@ impl Search for LinearSearch {
         self.solver.member = self.solver.branching.is_none().then(admit);
     }
 
-    /// While it needs few lemmas, the formula is as good as linear, and no other search comes near.
     fn is_progressing(&mut self) -> bool {
-        std::mem::take(&mut self.solver.headway) >= 0 && !self.has_cover
+        self.solver.is_progressing() && !self.has_cover
     }
 }

@@ -27,8 +27,8 @@ pub struct Solver {
     /// By literal, whether some clause may need it. Only those go to the theory.
     needed: Vec<bool>,
     policy: RestartPolicy,
-    /// Conflicts less lemmas, since the owner last took this.
-    pub headway: i64,
+    /// Conflicts less lemmas, since the owner last asked.
+    headway: i64,
     pub branching: Option<Branching>,
     pub member: Option<Member>,
 }
@@ -83,6 +83,11 @@ impl Solver {
 
     pub fn atoms(&self) -> usize {
         self.formula.bool_vars()
+    }
+
+    /// While it needs few lemmas, the formula is as good as linear, and no other search comes near.
+    pub fn is_progressing(&mut self) -> bool {
+        std::mem::take(&mut self.headway) >= 0
     }
 
     pub fn new_switch(&mut self) -> Lit {
