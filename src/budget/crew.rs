@@ -94,9 +94,16 @@ impl Budget {
     pub fn catch_up(&self) {
         self.report();
         if let Some(crew) = &*self.crew.borrow() {
+            let own = self.own_ticks();
             self.ticks.set(crew.clock.load(Relaxed));
             self.reported.set(self.ticks());
+            self.helped.set(self.ticks() - own);
         }
+    }
+
+    /// The ticks that this thread has spent itself, which stand for the time that has passed.
+    pub fn own_ticks(&self) -> u64 {
+        self.ticks() - self.helped.get()
     }
 
     pub(super) fn report(&self) {

@@ -104,6 +104,8 @@ pub struct Budget {
     /// The threads that this one works with, and the tick up to which it has reported to them.
     crew: RefCell<Option<Arc<Crew>>>,
     reported: Cell<u64>,
+    /// The part of `ticks` that other threads have spent.
+    helped: Cell<u64>,
 }
 
 impl Default for Budget {
@@ -120,6 +122,7 @@ impl Default for Budget {
             terminate: RefCell::new(None),
             crew: RefCell::new(None),
             reported: Cell::new(0),
+            helped: Cell::new(0),
         }
     }
 }

@@ -126,9 +126,8 @@ impl Race {
             let run = |context: &mut Context| entrant.run(part, guarded, exchange, context);
             let halfway = budget.ticks() + share.turn() / 2;
             let finish = share.take_turn(budget, || context.billed(technique, run));
-            // Threads use the race's slice up together, so a long turn of one seldom comes to its end.
-            let is_telling = context.options.threads.get() > 1 && budget.ticks() >= halfway;
-            if is_telling || matches!(finish, Ok(None)) {
+            // The race's own slice often ends before a long turn does, and half of one tells enough.
+            if budget.ticks() >= halfway {
                 let progressed = entrant.runner.as_mut().is_some_and(Runner::is_progressing);
                 share.adapt(progressed, entrant.weight..=most_weight.max(entrant.weight));
             }

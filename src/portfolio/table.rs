@@ -29,8 +29,12 @@ use crate::stats::Technique;
 /// and settles most checks in that turn.
 pub const INCREMENTAL: Share = Share::new(1).minor();
 
-/// On many variables the linear search works that way too, and goes before it.
-pub const INCREMENTAL_LINEAR: Share = Share::new(12);
+/// On many variables the linear search works that way too. Of the two, the one that has been deciding
+/// the checks goes before the other.
+pub const INCREMENTAL_LEADER: Share = Share::new(12);
+
+/// While the linear search needs many lemmas, it is only a second copy of the portfolio's.
+pub const INCREMENTAL_LINEAR_WEIGHTS: RangeInclusive<f64> = 1.0..=12.0;
 
 /// A portfolio beside those. It starts afresh on each formula, but is the stronger on hard ones.
 pub const PORTFOLIO: Share = Share::new(12);

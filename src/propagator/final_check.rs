@@ -10,7 +10,6 @@ use crate::formula::{Constraint, Lit, Model};
 use crate::kernel::cdcl::Assignment;
 use crate::options::{ConflictSize, EngineChoice};
 use crate::real::Point;
-use crate::schedule::{SHORTEST_TURN, Share, Turns};
 use crate::search::linearization::refine;
 use crate::solver::Theory;
 use crate::stats::Technique;
@@ -179,18 +178,13 @@ impl Propagator {
             let mut ticks = self.search.host_turn(&self.host, &theory.resources);
             let context = &mut theory.resources.context();
             let budget = context.budget;
-            let luby = || Share::new(1).with_turns(Turns::Luby, SHORTEST_TURN);
-            let share = self.check_share.get_or_insert_with(luby);
             if !failing.is_empty() {
-                // Neither lemmas nor the check need ever end. So the check gets as long as the lemmas
-                // have had since its last turn, and now and then a turn of every length.
-                let due = share.turn().max(budget.ticks() - self.last_check_end);
-                ticks = ticks.min(due);
+                ticks = ticks.min(self.check_turns.due(lits, budget.ticks()));
             }
             ticks = ticks.max(self.search.headway.patience.saturating_sub(spent));
             let start = budget.ticks();
             let verdict = budget.slice(ticks, || theory.decider.decide(&constraints, context))?;
-            self.last_check_end = budget.ticks();
+            self.check_turns.end(lits, budget.ticks(), verdict.is_none().then_some(ticks));
             spent += budget.ticks() - start;
             match verdict {
                 Some(Verdict::Sat(point)) => return Ok(Continue(point)),
@@ -213,7 +207,7 @@ impl Propagator {
                     self.give_up(Ok(Verdict::Unknown(reason)), theory);
                     return Ok(Break(ModelCheck::GiveUp));
                 }
-                None => share.charge(ticks),
+                None => {}
             }
             if self.send_lemmas(&std::mem::take(&mut failing), context)? {
                 return Ok(Break(ModelCheck::Reject));

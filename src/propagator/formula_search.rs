@@ -122,7 +122,7 @@ impl FormulaSearch {
         if !(is_open && host.shared && options.whole_formula && takes_clauses) {
             return u64::MAX;
         }
-        let now = budget.ticks();
+        let now = budget.own_ticks();
         let spent = now - self.counted.replace(now).unwrap_or(now);
         self.host.charge(spent);
         self.headway.ticks += spent;
@@ -143,7 +143,7 @@ impl FormulaSearch {
         let mut core = None;
         while self.host_lead(host, resources) == 0 {
             let turn = self.take_turn(host, &mut resources.context());
-            self.counted = Some(resources.budget.ticks());
+            self.counted = Some(resources.budget.own_ticks());
             core = turn?;
         }
         Ok(core)

@@ -5,6 +5,7 @@
 //! the whole formula in turns with the host: its model steers the host's decisions, and its
 //! refutation goes to the host as a clause.
 
+mod check_turns;
 mod clause_queue;
 mod final_check;
 mod formula_search;
@@ -15,6 +16,7 @@ mod optimum;
 mod partial;
 mod trail;
 
+use check_turns::CheckTurns;
 use clause_queue::ClauseQueue;
 use final_check::Accepted;
 use formula_search::FormulaSearch;
@@ -27,7 +29,6 @@ use crate::error::{Error, check_lits, check_var};
 use crate::formula::{Constraint, Lit};
 use crate::kernel::cdcl::Assignment;
 use crate::options::EngineChoice;
-use crate::schedule::Share;
 use crate::solver::{Stack, Status, Theory};
 use crate::stats::Technique;
 use crate::technique::Resources;
@@ -56,10 +57,7 @@ pub struct Propagator {
     queue: ClauseQueue,
     partial: PartialCheck,
     search: FormulaSearch,
-    /// The turns of the complete check beside lemmas, once there have been any.
-    check_share: Option<Share>,
-    /// The tick at which the complete check last had a turn.
-    last_check_end: u64,
+    check_turns: CheckTurns,
     /// Whether the host announces its solves, so that limits span them.
     announced: bool,
     gave_up: Option<Status>,

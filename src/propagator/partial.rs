@@ -1,6 +1,7 @@
 //! The cheap work on a partial assignment: bounds, the simplex, and now and then intervals.
 
 use std::collections::VecDeque;
+use std::iter;
 
 use super::host_formula::HostFormula;
 use super::trail::Trail;
@@ -98,26 +99,21 @@ impl PartialCheck {
     /// and a wrong guess leads it away from a solution that the lemmas are closing in on.
     ///
     /// Recent atoms come first. Without the host's clauses, every guess also burdens the complete
-    /// check. So on a large nonlinear formula each atom is decided once, for the host to remember,
-    /// and an equation as false, which is all but free.
+    /// check. So on a large nonlinear formula each of the host's atoms is decided just once, for the
+    /// host to remember, and an equation as false, which is all but free.
     pub fn decide(&mut self, trail: &Trail, host: &HostFormula) -> Option<Lit> {
         let formula = &host.formula;
         let is_blind = host.is_nonlinear && !host.is_whole() && formula.real_vars() > FEW_VARS;
-        loop {
-            let var = self.recent.pop_back().or_else(|| {
-                let next = (is_blind && self.swept < formula.bool_vars()).then_some(self.swept)?;
-                self.swept += 1;
-                Some(BoolVar::from_index(next))
-            })?;
-            let Some(atom) = formula.atom(var).filter(|_| !trail.is_assigned(var.lit(true))) else {
-                continue;
-            };
-            if is_blind && atom.signs == Signs::EQ && !host.is_invented(var.lit(true)) {
-                return Some(var.lit(false));
-            } else if let Some(phase) = self.linear.phase(var) {
-                return Some(var.lit(phase));
-            }
-        }
+        let is_guess = |var: BoolVar| is_blind && host.is_own_atom(var.lit(true));
+        let decision = |var: BoolVar| {
+            let atom = formula.atom(var).filter(|_| !trail.is_assigned(var.lit(true)))?;
+            let is_free = is_guess(var) && atom.signs == Signs::EQ;
+            Some(var.lit(!is_free && self.linear.phase(var)?))
+        };
+        let recent = iter::from_fn(|| self.recent.pop_back()).filter(|&var| !is_guess(var));
+        let unswept = self.swept..if is_blind { formula.bool_vars() } else { 0 };
+        let sweep = unswept.inspect(|index| self.swept = index + 1).map(BoolVar::from_index);
+        recent.chain(sweep).find_map(decision)
     }
 
     /// The next literal of the reason clause, which starts with `lit`. `None` if there is no reason.

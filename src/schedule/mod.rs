@@ -112,15 +112,16 @@ impl Share {
         }
     }
 
-    /// Gives `None` if the work is not done by the end of the turn.
+    /// Gives `None` if the work is not done by the end of the turn. The threads that help it are free
+    /// of charge, since they would be idle during a rival's turn.
     pub fn take_turn<T>(
         &mut self,
         budget: &Budget,
         work: impl FnOnce() -> Limited<T>,
     ) -> Limited<Option<T>> {
-        let start = budget.ticks();
+        let start = budget.own_ticks();
         let result = budget.slice(self.turn(), work);
-        self.charge(budget.ticks() - start);
+        self.charge(budget.own_ticks() - start);
         result
     }
 }

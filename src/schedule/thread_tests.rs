@@ -102,6 +102,19 @@ fn slices_and_the_tick_limit_count_the_work_of_all() {
 }
 
 #[test]
+fn a_share_pays_only_for_the_thread_that_has_its_turn() {
+    let (budget, mut share) = (warm(Limits::default()), Share::new(1));
+    share = share.with_turns(super::Turns::Geometric, 20 * WORTH_A_THREAD);
+    let (caller, own) = (thread::current().id(), AtomicU64::new(0));
+    let work = |_, budget: &Budget| loop {
+        own.fetch_add(100 * u64::from(thread::current().id() == caller), Relaxed);
+        budget.tick(100)?;
+    };
+    assert_eq!(share.take_turn(&budget, || race(&mut entrants(4), 4, &budget, work)), Ok(None));
+    assert_eq!(share.total, own.into_inner());
+}
+
+#[test]
 fn a_worker_is_held_to_the_memory_limit() {
     let budget = warm(Limits { bytes: Some(1000), ..Limits::default() });
     let caller = thread::current().id();

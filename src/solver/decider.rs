@@ -20,6 +20,8 @@ use crate::technique::{Context, Engine, Search, Verdict};
 
 /// An incremental entrant's first turn, for each constraint.
 const FIRST_TURN: u64 = 1000;
+/// The linear search leads until others have decided so many checks in a row.
+const MOST_LOSSES: u32 = 2;
 
 enum Entrant {
     Linear,
@@ -35,19 +37,22 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn new(constraints: Vec<Constraint>, options: &Options) -> Attempt {
-        let first_turn = FIRST_TURN * constraints.len() as u64;
-        let incremental = |share: Share| share.with_turns(Turns::Geometric, first_turn);
-        let mut entrants = vec![
-            (incremental(table::INCREMENTAL), Entrant::Engine),
-            (table::PORTFOLIO, Entrant::Portfolio(None)),
-        ];
+    fn new(constraints: Vec<Constraint>, linear_leads: bool, options: &Options) -> Attempt {
         let mut seen = FxHashSet::default();
         let is_too_many = |var| seen.insert(var) && seen.len() > FEW_VARS;
         let many_vars = constraints.iter().flat_map(|c| c.poly.vars()).any(is_too_many);
-        if many_vars && options.engine == EngineChoice::Auto && options.linearization {
-            entrants.insert(0, (incremental(table::INCREMENTAL_LINEAR), Entrant::Linear));
-        }
+        let has_linear = many_vars && options.engine == EngineChoice::Auto && options.linearization;
+        let first_turn = FIRST_TURN * constraints.len() as u64;
+        let incremental = |share: Share| share.with_turns(Turns::Geometric, first_turn);
+        let [leader, other] = [table::INCREMENTAL_LEADER, table::INCREMENTAL].map(incremental);
+        let mut entrants = match (has_linear, linear_leads) {
+            (false, _) => vec![(other, Entrant::Engine)],
+            (true, true) => vec![(leader, Entrant::Linear), (other, Entrant::Engine)],
+            (true, false) => {
+                vec![(leader, Entrant::Engine), (other.after(first_turn), Entrant::Linear)]
+            }
+        };
+        entrants.push((table::PORTFOLIO, Entrant::Portfolio(None)));
         Attempt { constraints, entrants: Schedule(entrants) }
     }
 }
@@ -58,6 +63,8 @@ type NamedEngine = (Technique, Box<dyn Engine>);
 pub struct Decider {
     engine: Option<(EngineChoice, NamedEngine)>,
     linear: IncrementalLinear,
+    /// How many checks in a row other searches have decided.
+    linear_losses: u32,
     attempt: Option<Attempt>,
     pub last_model: LastModel,
 }
@@ -144,8 +151,8 @@ impl Decider {
             return check(technique, engine.as_mut(), &constraints, context);
         }
         self.attempt.take_if(|attempt| attempt.constraints != constraints);
-        let Attempt { constraints, entrants } =
-            self.attempt.get_or_insert_with(|| Attempt::new(constraints, context.options));
+        let make = || Attempt::new(constraints, self.linear_losses < MOST_LOSSES, context.options);
+        let Attempt { constraints, entrants } = self.attempt.get_or_insert_with(make);
         // Each lock is for one entrant, on whichever thread that has its turn.
         let (linear, engine) = (Mutex::new(&mut self.linear), Mutex::new(engine));
         let run = |entrant: &mut Entrant, context: &mut Context| match entrant {
@@ -161,9 +168,16 @@ impl Decider {
             }
         };
         let finish = context.race(entrants, |share, entrant, context| {
-            share.take_turn(context.budget, || run(entrant, context))
+            let finish = share.take_turn(context.budget, || run(entrant, context));
+            if matches!((entrant, &finish), (Entrant::Linear, Ok(None))) {
+                share.adapt(lock(&linear).is_progressing(), table::INCREMENTAL_LINEAR_WEIGHTS);
+            }
+            finish
         });
-        Ok(finish?.expect("a complete entrant never leaves"))
+        let (verdict, winner) = finish?.expect("a complete entrant never leaves");
+        let has_lost = winner != Technique::Linearization;
+        self.linear_losses = if has_lost { self.linear_losses.saturating_add(1) } else { 0 };
+        Ok((verdict, winner))
     }
 }
 
