@@ -260,6 +260,20 @@ def test_a_model_keeps_its_functions_and_undefined_powers():
     assert f"{model[x]:.2f} {model[x]}" == "-1.00 -1" and not model.eval(x + 1)
 
 
+def test_a_model_gives_undefined_operations_the_same_values_after_its_solver_has_changed():
+    x, n, s = Real("x"), Int("n"), Solver()
+    s.add(x == -1, n == 0, Sqrt(x) == 3, (x + 1) ** -2 == 5, x / (x + 1) == 4, 7 / n == 2, 7 % n == 6)
+    s.add(Sqrt(2 * x) == 0, (2 * x) ** Q(-1, 2) == 8)
+    assert s.check() == sat
+    model = s.model()
+    terms = [Sqrt(x**3), x ** Q(3, 2), x ** Q(-1, 2), (x - 1) ** Q(-1, 2), (x * x - 1) ** -2, n**-2, Sqrt(x + 5)]
+    terms += [-1 / (1 + x), (n + 7) / (n * n), 7 % (2 * n), (n + 3) ** 2 % 5]
+    expected = "3 27 1/3 8 5 5 2 4 2 6 4".split()
+    assert [str(model.eval(term)) for term in terms] == expected
+    s.push()
+    assert [str(model.eval(term)) for term in terms] == expected
+
+
 def test_a_limit_does_not_keep_a_model_from_its_values():
     rng, xs, s = random.Random(1), RealVector("x", 12), Solver()
     s.add(sum(rng.randint(-9, 9) * rng.choice(xs) * rng.choice(xs) for _ in range(4)) + x == 3 for x in xs)

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from ._expressions import ExprRef, FuncDeclRef, QuantifierRef, Z3Exception, below, declarations, lift
-from ._functions import And, substitute
+from ._expressions import (
+    REAL,
+    ExprRef,
+    FuncDeclRef,
+    QuantifierRef,
+    Z3Exception,
+    below,
+    cast,
+    declarations,
+    fold,
+    lift,
+    make,
+)
+from ._functions import If, Q, substitute
 from ._script import Script, ground_value
 from ._simplify import simplify
 from ._text import parse, value
 
 _APPROXIMATE = "; approximate"
 # A model's tables for these operators, by zero.
-_BY_ZERO = {"/": ("/0", "Real"), "div": ("div0", "Int"), "mod": ("mod0", "Int")}
+_BY_ZERO = {"/": "/0", "div": "div0", "mod": "mod0"}
 
 
 class FuncInterp:
@@ -50,8 +62,6 @@ class ModelRef:
         self._names = {decl: name for decl, name in script.declared.items() if isinstance(decl, FuncDeclRef)}
         self._values: dict[FuncDeclRef, Any] = {}
         self._definitions = ""
-        # The values of the solver's powers, if any of them is undefined.
-        self._powers: list[tuple[ExprRef, ExprRef]] = []
 
     def __copy__(self) -> ModelRef:
         return self
@@ -59,12 +69,9 @@ class ModelRef:
     def __deepcopy__(self, _memo: object) -> ModelRef:
         return self
 
-    def _detach(self, formulas: Iterable[Any]) -> None:
-        """The solver, which has these formulas, is about to change."""
+    def _detach(self) -> None:
+        """The solver is about to change."""
         self._definitions = self._own_script().run("(get-model)")[1:-1]
-        if "(define-fun ^" in self._definitions:
-            powers = (term for term in below(And(formulas)) if term.op == "^")
-            self._powers = [(term, self._own_script().value(term)) for term in powers]
         if _APPROXIMATE in self._definitions:
             for decl in self._names:
                 self[decl]
@@ -74,11 +81,6 @@ class ModelRef:
         if self._script is None:
             script = Script()
             script.run(self._definitions)
-            for op, (table, sort) in _BY_ZERO.items():
-                if f"(define-fun {table} " in self._definitions:
-                    script.operators[op] = f"total-{table}"
-                    total = f"(ite (= b 0) ({table} a b) ({op} a b))"
-                    script.run(f"(define-fun total-{table} ((a {sort}) (b {sort})) {sort} {total})")
             script.run("(check-sat)")
             script.declared.update(self._names.items())
             script.names.update(self._names.items())
@@ -103,7 +105,7 @@ class ModelRef:
 
     def eval(self, t: object, model_completion: bool = False) -> Any:
         """With `model_completion`, a constant that no formula has is 0 or False. Without, it stays."""
-        term = substitute(lift(t), self._powers) if self._powers else lift(t)
+        term = lift(t)
         if term.op == "apply" and not term.args and term.data in self._names:
             return self[term]
         used = declarations(term)
@@ -117,9 +119,28 @@ class ModelRef:
             decl.parameters or self[decl].op == "decimal" for decl in used if decl in self._names
         ):
             raise Z3Exception("this model was exact only inside its solver; evaluate before changing that")
-        return self._own_script().value(term)
+        return self._own_script().value(fold(term, self._total) if self._definitions else term)
 
     evaluate = eval
+
+    def _total(self, term: ExprRef, args: list[ExprRef]) -> Any:
+        """The operation on `args`, which reads the model's table where it has no value of its own."""
+        plain = make(term.op, term.result, args, term.data)
+        if term.op in _BY_ZERO and self._has_table(table := _BY_ZERO[term.op]):
+            return If(args[1] == 0, make(table, term.result, args), plain)
+        if term.op != "^":
+            return plain
+        base, exponent = cast(args[0], REAL), self._own_script().value(args[1]).as_fraction()
+        root = base ** Q(1, exponent.denominator)
+        if self._has_table(table := f"^1/{exponent.denominator}"):
+            root = If(base < 0, make(table, REAL, [base]), root)
+            plain = root**exponent.numerator
+        if exponent < 0 and self._has_table(table := f"^{exponent}"):
+            return If(root == 0, make(table, REAL, [base]), plain)
+        return plain
+
+    def _has_table(self, name: str) -> bool:
+        return f"(define-fun {name} " in self._definitions
 
     def decls(self) -> list[FuncDeclRef]:
         return list(self._names)

@@ -33,7 +33,6 @@ class Script:
         self.names: dict[FuncDeclRef | ExprRef, str] = {}
         self.declared: dict[FuncDeclRef | ExprRef, str] = {}
         self._scopes: list[int] = []
-        self.operators: dict[str, str] = {}
         _library.watch_signals()
 
     def _call(self, text: bytes, is_file: bool) -> str:
@@ -72,7 +71,7 @@ class Script:
         if new:
             self.run("".join(declaration(name, decl) for decl, name in new.items()))
             self.declared.update(new.items())
-        return write(term, self.name, self.operators)
+        return write(term, self.name)
 
     def literal(self, term: ExprRef) -> str:
         """A symbol for a Boolean term."""

@@ -6,7 +6,6 @@ import os
 import weakref
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -109,7 +108,7 @@ class Solver:
     def _change(self) -> Script:
         """Ends the last answer."""
         if self._model and (model := self._model()) is not None:
-            model._detach(chain(*(level.assertions for level in self._levels), self._assumed.values()))
+            model._detach()
         self.unsat_core()
         self._model, self._answer = None, ""
         return self._script

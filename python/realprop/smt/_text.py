@@ -52,8 +52,7 @@ def declaration(name: str, decl: FuncDeclRef) -> str:
     return f"(declare-fun {name} ({' '.join(map(str, decl.parameters))}) {decl.result})"
 
 
-def write(root: ExprRef, name: Callable[[FuncDeclRef], str], operators: Mapping[str, str] = {}) -> str:
-    """`operators` has other names for some operators."""
+def write(root: ExprRef, name: Callable[[FuncDeclRef], str]) -> str:
     terms = below(root)
     uses = Counter(id(arg) for term in terms for arg in operands(term))
     texts: dict[ExprRef, str] = {}
@@ -67,11 +66,11 @@ def write(root: ExprRef, name: Callable[[FuncDeclRef], str], operators: Mapping[
             text = f"(root-obj (+ {' '.join(summands)}) {term.index()})"
         elif isinstance(term, QuantifierRef):
             bindings = "".join(f"({name(variable.data)} {variable.result})" for variable in term.args[:-1])
-            text = f"({term.op} ({bindings}) {write(term.args[-1], name, operators)})"
+            text = f"({term.op} ({bindings}) {write(term.args[-1], name)})"
         elif len(args) == 1 and term.op in ("and", "or", "+", "*"):
             text = args[0]
         else:
-            head = name(term.data) if term.op == "apply" else operators.get(term.op, term.op)
+            head = name(term.data) if term.op == "apply" else term.op
             text = f"({head} {' '.join(args)})" if args else head
         if term.args and term is not root and (uses[id(term)] > 1 or len(text) > _LONGEST_INLINE):
             lets.append(f"(let ((?{len(lets)} {text})) ")
