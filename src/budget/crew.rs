@@ -52,7 +52,7 @@ impl Crew {
 
 impl Budget {
     /// A crew with up to `wanted` workers for the rest of this slice, if that is worth a thread and
-    /// the check's `threads` are not all busy. It must be given to [`Budget::lead`].
+    /// the check's `threads` are not all busy. It must be given to [`Budget::lead`] before any tick.
     pub fn recruit(&self, wanted: usize, threads: usize) -> Option<Arc<Crew>> {
         let (now, end) = (self.ticks(), self.slice_end.get().min(self.horizon.ticks));
         if wanted == 0 || (now - self.horizon.start).min(end.saturating_sub(now)) < WORTH_A_THREAD {

@@ -25,8 +25,7 @@ pub struct Shape {
     pub combinatorial: bool,
     /// The clauses may ask for several equations, not all of them linear.
     pub coupled: bool,
-    /// Unit clauses give equations for more than half of the variables. Among many disjunctions it takes
-    /// nearly all, since the multipliers of a template come to half.
+    /// Unit clauses give equations for more than half of the variables.
     pub determined: bool,
     /// Unit clauses give an equation, and a polynomial that is not zero.
     pub disequal: bool,
@@ -43,7 +42,6 @@ impl Shape {
             |unit: Constraint| unit.poly.degrees().iter().any(|power| power.exponent > 1);
         let used = || formula.clauses.iter().flatten().filter_map(|&lit| formula.constraint(lit));
         let asked = || used().filter(|constraint| constraint.signs == Signs::EQ);
-        let most_free = vars.div_ceil(if disjunctions <= FEW_DISJUNCTIONS { 2 } else { 5 });
         Shape {
             many_vars: vars > FEW_VARS,
             linear: polys().all(|poly| poly.total_degree() == 1),
@@ -55,7 +53,7 @@ impl Shape {
                 && formula.atoms().any(|(_, atom)| atom.signs != Signs::EQ),
             combinatorial: vars <= FEW_VARS && disjunctions > 4 * FEW_DISJUNCTIONS,
             coupled: asked().nth(1).is_some() && asked().any(|own| own.poly.total_degree() > 1),
-            determined: equations().count() > vars - most_free,
+            determined: 2 * equations().count() > vars,
             disequal: equations().next().is_some()
                 && formula.units().any(|unit| unit.signs.is_subset(Signs::NE)),
         }

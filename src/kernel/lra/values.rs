@@ -195,15 +195,13 @@ impl Values {
     /// Each slope takes a column of its own for good, so only the values of atoms count here, which
     /// are few.
     fn as_multiple(&self, product: Column) -> Option<Multiple> {
-        let Node { definition: Definition::Product(factors), fact: None, .. } =
-            &self.nodes[product as usize]
-        else {
+        let Definition::Product(factors) = &self.nodes[product as usize].definition else {
             return None;
         };
         let (mut open, mut slope, mut premises) = (None, Rational::ONE, SmallVec::new());
         for &(column, exponent) in factors {
             match self.of(column).map(|id| (id, self.fact(id))) {
-                Some((id, Fact { value, source: None, .. })) => {
+                Some((id, Fact { value, source: None, .. })) if !value.is_zero() => {
                     slope = times_power(&slope, value, exponent)?;
                     premises.push(id);
                 }

@@ -12,7 +12,8 @@ impl<Reason: Copy> Simplex<Reason> {
     }
 
     /// The least value of a sum, or `None` if it has none. All values are within their bounds, and the
-    /// sum is basic with an upper bound and no lower one, so that it stays basic.
+    /// sum is basic with an upper bound and no lower one, so that it stays basic. A check since
+    /// it got that bound may have made it leave.
     pub fn minimize(&mut self, cost: Column, budget: &Budget) -> Limited<Option<Delta>> {
         let mut rows = Vec::new();
         for pivots in 0.. {

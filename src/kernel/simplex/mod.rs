@@ -175,14 +175,6 @@ impl<Reason: Copy> Simplex<Reason> {
         }
     }
 
-    /// Puts it on top of the heap. Bland's rule wants the first column, whatever its row.
-    fn next_suspect(&mut self, greedy: bool) -> Option<Column> {
-        if !greedy && self.suspects.iter().any(|suspect| suspect.0.0 > 0) {
-            self.suspects = self.suspects.drain().map(|own| Reverse((0, own.0.1))).collect();
-        }
-        self.suspects.peek().map(|suspect| suspect.0.1)
-    }
-
     /// Moves a non-basic column, and with it the basic ones.
     fn shift(&mut self, column: Column, step: &Delta) {
         self.variables[column as usize].value.add_multiple(step, &Rational::ONE);
@@ -216,7 +208,7 @@ impl<Reason: Copy> Simplex<Reason> {
     /// Finds values within all bounds, or gives the reasons of bounds that allow none.
     pub fn check(&mut self, budget: &Budget) -> Limited<Option<Vec<Reason>>> {
         let mut pivots = 0;
-        while let Some(basic) = self.next_suspect(pivots < GREEDY_PIVOTS) {
+        while let Some(&Reverse((_, basic))) = self.suspects.peek() {
             budget.tick(4)?;
             let (Some(row), Some(side)) = (self.tableau.row(basic), self.violated_side(basic))
             else {
@@ -260,6 +252,11 @@ impl<Reason: Copy> Simplex<Reason> {
             );
             self.pivot(basic, entering, &step);
             pivots += 1;
+            if pivots >= GREEDY_PIVOTS {
+                // Bland's rule wants the first column, whatever its row.
+                charge_arithmetic(self.suspects.len() as u64);
+                self.suspects = self.suspects.drain().map(|own| Reverse((0, own.0.1))).collect();
+            }
         }
         self.retire_idle_sums();
         self.audit();
