@@ -20,6 +20,14 @@ def literal(lit: int) -> Any:
     return var if lit > 0 else z3.Not(var)
 
 
+def disjunction(terms: Sequence[Any]) -> Any:
+    """As `z3.Or`, whose checks of sorts would take a quarter of the host's time."""
+    if not terms:
+        return z3.BoolVal(False)
+    array = (z3.Ast * len(terms))(*(term.as_ast() for term in terms))
+    return z3.BoolRef(z3.Z3_mk_or(z3.main_ctx().ref(), len(terms), array))
+
+
 class RealPropagator(z3.UserPropagateBase):  # type: ignore[misc]
     def __init__(self, sat: Any, theory: realprop.Solver, atoms: Sequence[int]) -> None:
         """`atoms` are the variables to observe."""
@@ -94,7 +102,7 @@ class RealPropagator(z3.UserPropagateBase):  # type: ignore[misc]
         trail = set(self.trail())
         causes = [self.terms[abs(lit)] for lit in clause if -lit in trail]
         rest = [self.terms[lit] for lit in clause if -lit not in trail]
-        self.propagate(z3.Or(rest) if rest else z3.BoolVal(False), causes)
+        self.propagate(disjunction(rest), causes)
 
 
 def solve(theory: realprop.Solver, atoms: Mapping[int, str], clauses: Sequence[Sequence[int]]) -> bool | None:
@@ -108,7 +116,7 @@ def solve(theory: realprop.Solver, atoms: Mapping[int, str], clauses: Sequence[S
     propagator = RealPropagator(sat, theory, sorted(used))
     for clause in clauses:
         theory.share_clause(clause)
-        sat.add(z3.Or([propagator.terms[lit] for lit in clause]))
+        sat.add(disjunction([propagator.terms[lit] for lit in clause]))
     with theory.solving():
         answer = sat.check()
     return None if propagator.gave_up or answer == z3.unknown else bool(answer == z3.sat)
